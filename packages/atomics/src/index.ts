@@ -1,0 +1,1 @@
+export { cas, decrement, increment, propose } from './word.js';

@@ -1,0 +1,88 @@
+/**
+ * Thread slots: a bounded table that gives each thread an index into a collector's per-thread state.
+ *
+ * A slot is one word: 0 when free, `id` while thread `id` uses it, and `-id` while thread `id` cleans it for a dead
+ * thread. Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody can reap. A reaper that
+ * dies is reaped in turn, which finds the `-id` and finishes the job. Every operation is wait-free.
+ */
+import { cas, increment } from '@termheap/atomics';
+import { NEXT_ID } from './buffer.js';
+import { InvalidArgumentError, TooManyThreadsError } from './errors.js';
+import { checkInteger } from './options.js';
+
+const FREE = 0;
+const MAX_ID = 2 ** 31 - 1;
+/** Ids that a buffer hands out start here, clear of those that the host does. */
+const FIRST_COUNTED_ID = 2 ** 30;
+
+interface Host {
+  readonly process?: { getBuiltinModule?(name: string): { readonly threadId?: number } | undefined };
+}
+
+/** The id under which a `node:worker_threads` worker takes its slots. Read `worker.threadId` before the worker exits. */
+export function workerThreadId(hostThreadId: number): number {
+  return hostThreadId + 1;
+}
+
+function defaultThreadId(words: Int32Array): number {
+  // Asked for at run time, so that a browser bundle holds no import of it.
+  const hostThreadId = (globalThis as Host).process?.getBuiltinModule?.('worker_threads')?.threadId;
+  if (hostThreadId !== undefined) return workerThreadId(hostThreadId);
+  return FIRST_COUNTED_ID + (increment(words, NEXT_ID) & (FIRST_COUNTED_ID - 1));
+}
+
+/** One thread's place in a table of `maxThreads` words at `start`. Constructing it takes a slot. */
+export class ThreadSlots {
+  /** This thread's slot, from 0. */
+  readonly slot: number;
+  readonly threadId: number;
+
+  constructor(
+    private readonly words: Int32Array,
+    private readonly start: number,
+    readonly maxThreads: number,
+    threadId?: number,
+  ) {
+    this.threadId = checkInteger('threadId', threadId ?? defaultThreadId(words), 1, MAX_ID);
+    let slot = 0;
+    while (slot < maxThreads && !cas(words, start + slot, FREE, this.threadId)) slot++;
+    if (slot === maxThreads) throw new TooManyThreadsError(maxThreads);
+    this.slot = slot;
+  }
+
+  /** The slots that are in use or being cleaned. */
+  taken(): number[] {
+    const slots: number[] = [];
+    for (let slot = 0; slot < this.maxThreads; slot++) {
+      if (Atomics.load(this.words, this.start + slot) !== FREE) slots.push(slot);
+    }
+    return slots;
+  }
+
+  /** Frees this thread's slot. Its state must be fit for the next thread. */
+  leave(): void {
+    Atomics.store(this.words, this.start + this.slot, FREE);
+  }
+
+  /**
+   * Takes over each slot of a dead thread, lets `clean` empty it, and frees it. Returns whether there was one.
+   * `clean` has the slot to itself, but must cope with a state in which its owner, or an earlier `clean`, was cut short.
+   */
+  reap(deadId: number, clean: (slot: number) => void): boolean {
+    checkInteger('threadId', deadId, 1, MAX_ID);
+    if (deadId === this.threadId) throw new InvalidArgumentError('A thread cannot reap itself: call close().');
+    const { words } = this;
+    const mine = -this.threadId;
+    let found = false;
+    for (let slot = 0; slot < this.maxThreads; slot++) {
+      const at = this.start + slot;
+      const state = Atomics.load(words, at);
+      // A slot that is mine already was left by a reap that ended in a stack overflow.
+      if (state !== mine && !(Math.abs(state) === deadId && cas(words, at, state, mine))) continue;
+      clean(slot);
+      Atomics.store(words, at, FREE);
+      found = true;
+    }
+    return found;
+  }
+}
