@@ -1,6 +1,10 @@
 export { Areas, type BufferFormat, createBuffer, type HeapHandle, openBuffer } from './buffer.js';
 export * from './errors.js';
 export type { Collector, Heap, HeapStats } from './heap.js';
+export { type HintLayout, HintSet, layoutHints } from './hints.js';
+export type { HeapMap } from './map.js';
 export { branchHeader, childCount, dataHeader, HEADER, type Header, type Ref } from './node.js';
 export { checkInteger, type HeapOptions, resolveHeapOptions } from './options.js';
+export { layoutRoots, type RootLayout, RootTable } from './roots.js';
+export { PAGE_WORDS, type SizeClasses, sizeClasses } from './sizes.js';
 export { ThreadSlots, workerThreadId } from './slots.js';
