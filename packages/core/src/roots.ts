@@ -27,6 +27,8 @@ export interface RootLayout {
 
 const HOT_ENTRIES = 2048;
 const CHUNK_WORDS = 256;
+/** Up to this length, comparing all pairs finds repeats sooner than a Map does. */
+const SHORT_LIST = 40;
 /** The most keys that a Map takes. */
 const MAX_SPILLED = 2 ** 24;
 
@@ -131,24 +133,25 @@ export class RootTable {
 
   /** Throws `ReleasedError` unless `remove` would succeed for each of `refs[start..end)` in turn. */
   checkOwned(refs: ArrayLike<number>, start: number, end: number): void {
-    // A filter on the low bits of each reference finds the few that may be repeats, and only those are counted.
-    let seen = 0;
-    let repeats: Map<number, number> | undefined;
+    const { words, first, mask } = this;
+    // A trial run on the hot table, undone at once. It makes no call, so a stack overflow cannot leave it half done.
+    let next = start;
+    for (; next < end; next++) {
+      const ref = refs[next];
+      if (ref <= 0) continue;
+      const at = first + ((ref >> 1) & mask);
+      if (words[at] !== ref || words[at + 1] < 0) break;
+      words[at + 1]--;
+    }
+    for (let i = start; i < next; i++) if (refs[i] > 0) words[first + ((refs[i] >> 1) & mask) + 1]++;
+    if (next === end) return;
+    const needed = end - start > SHORT_LIST ? countEach(refs, start, end) : undefined;
     for (let i = start; i < end; i++) {
       const ref = refs[i];
       if (ref <= 0) continue;
-      if ((ref | 0) !== ref) throw new ReleasedError();
-      const owned = this.timesOwned(ref, end - start);
-      const bit = 1 << (ref >> 2);
-      let needed = 1;
-      if ((seen & bit) !== 0 && owned <= i - start) {
-        if (end - start > 64) {
-          repeats ??= countEach(refs, start, end);
-          needed = repeats.get(ref) ?? 1;
-        } else for (let j = start; j < i; j++) if (refs[j] === ref) needed++;
-      }
-      if (owned < needed) throw new ReleasedError();
-      seen |= bit;
+      let times = needed?.get(ref) ?? 1;
+      if (needed === undefined) for (let j = start; j < i; j++) if (refs[j] === ref) times++;
+      if (!this.owns(ref, times)) throw new ReleasedError();
     }
   }
 
@@ -178,15 +181,15 @@ export class RootTable {
     for (const index of this.ownChunks()) Atomics.store(words, layout.ownersStart + index, 0);
   }
 
-  /** How often this thread owns a node, counting no further than `enough`. */
-  private timesOwned(ref: number, enough: number): number {
+  /** Whether this thread owns a node at least that many times. */
+  private owns(ref: number, times: number): boolean {
     const at = this.place(ref);
-    let times = this.words[at] === ref ? 1 + this.words[at + 1] : 0;
-    if (this.spilled.size === 0) return times;
-    for (let entry = this.spilled.get(ref); entry !== undefined && times < enough; entry = entry.next) {
-      times += 1 + entry.extra;
+    let missing = this.words[at] === ref ? times - 1 - this.words[at + 1] : times;
+    if (missing <= 0) return true;
+    for (let entry = this.spilled.get(ref); entry !== undefined && missing > 0; entry = entry.next) {
+      missing -= 1 + entry.extra;
     }
-    return times;
+    return missing <= 0;
   }
 
   /** Moves a hot entry to the overflow. The old one goes, since a new reference is the likelier to be given up soon. */
