@@ -1,1 +1,57 @@
-export {};
+import { resolve } from 'node:path';
+import { Argument, Command, InvalidArgumentError } from 'commander';
+import { benchmarks } from './registry.js';
+import { formatTable } from './table.js';
+
+interface Flags {
+  readonly runs: number;
+  readonly seconds: number;
+  readonly scale: number;
+  readonly mode?: string;
+  readonly input?: string;
+  readonly only?: string[];
+  readonly json?: boolean;
+}
+
+function positive(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError('It must be a positive number.');
+  return value;
+}
+
+async function run(name: string, flags: Flags, command: Command): Promise<void> {
+  const { benchmark } = await benchmarks[name]();
+  const modes = benchmark.modes ?? ['default'];
+  const mode = flags.mode ?? modes[0];
+  if (!modes.includes(mode)) command.error(`error: the modes of ${name} are ${modes.join(', ')}.`);
+  const rows = await benchmark.run({
+    runs: Math.ceil(flags.runs),
+    seconds: flags.seconds,
+    scale: flags.scale,
+    mode,
+    // npm runs scripts in the package's folder, and says where the user was.
+    input: flags.input && resolve(process.env.INIT_CWD ?? '', flags.input),
+    includes: (subject) => flags.only?.includes(subject) ?? true,
+  });
+  if (rows.length === 0) command.error(`error: --only names no subject of ${name}.`);
+  console.log(formatTable(rows));
+  if (flags.json) console.log(JSON.stringify({ rows }));
+}
+
+await new Command('npm run bench --')
+  .addArgument(new Argument('<name>', 'the benchmark').choices(Object.keys(benchmarks)))
+  .option('--mode <mode>', 'a variant of the workload')
+  .option('--only <subjects>', 'subjects, separated by commas', (text) => text.split(','))
+  .option('--runs <n>', 'interleaved runs of each subject', positive, 5)
+  .option('--seconds <s>', 'the length of a run', positive, 0.3)
+  .option('--scale <factor>', 'multiplies the size of the workload', positive, 1)
+  .option('--input <path>', "a file or folder in place of the benchmark's own inputs")
+  .option('--json', 'end with one line of JSON')
+  .showHelpAfterError()
+  .exitOverride((error) => process.exit(error.exitCode === 0 ? 0 : 2))
+  .action(run)
+  .parseAsync()
+  .catch((error: Error) => {
+    console.error(`error: ${error.message}`);
+    process.exit(1);
+  });

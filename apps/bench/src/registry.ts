@@ -1,0 +1,6 @@
+import type { Benchmark } from './benchmark.js';
+
+/** Each is loaded only when it is asked for. */
+export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benchmark }>>> = {
+  churn: () => import('./churn/index.js'),
+};
