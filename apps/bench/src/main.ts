@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { benchmarks } from './registry.js';
@@ -9,6 +10,7 @@ interface Flags {
   readonly scale: number;
   readonly mode?: string;
   readonly input?: string;
+  readonly chart?: string;
   readonly only?: string[];
   readonly json?: boolean;
 }
@@ -17,6 +19,11 @@ function positive(text: string): number {
   const value = Number(text);
   if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError('It must be a positive number.');
   return value;
+}
+
+/** npm runs scripts in the package's folder, and says where the user was. */
+function usersPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? '', path);
 }
 
 async function run(name: string, flags: Flags, command: Command): Promise<void> {
@@ -29,13 +36,13 @@ async function run(name: string, flags: Flags, command: Command): Promise<void> 
     seconds: flags.seconds,
     scale: flags.scale,
     mode,
-    // npm runs scripts in the package's folder, and says where the user was.
-    input: flags.input && resolve(process.env.INIT_CWD ?? '', flags.input),
+    input: flags.input && usersPath(flags.input),
     includes: (subject) => flags.only?.includes(subject) ?? true,
   });
   if (rows.length === 0) command.error(`error: --only names no subject of ${name}.`);
   console.log(formatTable(rows));
-  if (flags.json) console.log(JSON.stringify({ rows }));
+  if (flags.json) console.log(JSON.stringify({ rows, peakBytes: process.resourceUsage().maxRSS * 1024 }));
+  if (flags.chart) await writeFile(usersPath(flags.chart), (await import('./chart.js')).drawChart(rows));
 }
 
 await new Command('npm run bench --')
@@ -46,6 +53,7 @@ await new Command('npm run bench --')
   .option('--seconds <s>', 'the length of a run', positive, 0.3)
   .option('--scale <factor>', 'multiplies the size of the workload', positive, 1)
   .option('--input <path>', "a file or folder in place of the benchmark's own inputs")
+  .option('--chart <file.svg>', 'draw the figures')
   .option('--json', 'end with one line of JSON')
   .showHelpAfterError()
   .exitOverride((error) => process.exit(error.exitCode === 0 ? 0 : 2))

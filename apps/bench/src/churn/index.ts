@@ -2,6 +2,7 @@
 import type { Benchmark, BenchOptions } from '../benchmark.js';
 import { interleave, type Trial } from '../measure.js';
 import type { Job } from '../trees/job.js';
+import { heightFor, SUBJECTS } from '../trees/subject.js';
 import { RATE_UNIT, withTeams } from '../trees/team.js';
 
 const HEAP_BYTES = 2 ** 25;
@@ -13,17 +14,19 @@ interface Plan {
   readonly case?: 'empty' | '90% full';
 }
 
-const ALL = ['carud', 'objects', 'mutex', 'thi.ng-malloc'];
+const ALL = [...SUBJECTS.shared, ...SUBJECTS.private];
 const ONE_AND_TWO: readonly Plan['loops'][] = [['churn'], ['churn', 'churn']];
 
 const plans: Readonly<Record<string, readonly Plan[]>> = {
   /** Each worker deletes its own trees. */
   own: ALL.flatMap((subject) => ONE_AND_TWO.map((loops) => ({ subject, loops }))),
   /** One worker makes, and the other reads and deletes. */
-  handoff: ['carud', 'mutex'].map((subject) => ({ subject, loops: ['send', 'receive'] })),
-  full: ['carud'].flatMap((subject) =>
+  handoff: ['carud', 'marksweep', 'mutex'].map((subject) => ({ subject, loops: ['send', 'receive'] })),
+  full: ['carud', 'marksweep'].flatMap((subject) =>
     ONE_AND_TWO.flatMap((loops) => (['empty', '90% full'] as const).map((state) => ({ subject, loops, case: state }))),
   ),
+  /** What the order of its frees is worth to the allocator that `own` runs at its best. */
+  order: ['carud', 'thi.ng-malloc', 'thi.ng-malloc-children-first'].map((subject) => ({ subject, loops: ['churn'] })),
 };
 
 export const benchmark: Benchmark = {
@@ -31,7 +34,7 @@ export const benchmark: Benchmark = {
   run: ({ mode, runs, seconds, scale, includes }: BenchOptions) =>
     withTeams(async (start) => {
       // Ten times the size gives the next whole tree that is at least that large: 1,023 nodes.
-      const height = Math.max(1, Math.ceil(Math.log2(63 * scale + 1)));
+      const height = heightFor(63 * scale);
       const maxBytes = Math.ceil(Math.max(1 / 8, scale) * HEAP_BYTES);
       const trials: Trial[] = [];
       for (const { loops, ...label } of plans[mode].filter((plan) => includes(plan.subject))) {

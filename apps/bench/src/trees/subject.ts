@@ -3,6 +3,8 @@
 export interface Setting {
   readonly workers: number;
   readonly maxBytes: number;
+  /** Room for this many nodes, in place of `maxBytes`. Only the two mark&sweep subjects take it. */
+  readonly nodes?: number;
   /** Options for the subject's heap, in its own terms. */
   readonly heap?: Readonly<Record<string, number>>;
 }
@@ -31,12 +33,24 @@ export interface Subject<Handle = unknown, Tree = number> {
   open(handle: Handle, setting: Setting): Trees<Tree>;
 }
 
+export const SUBJECTS = {
+  /** One heap for all workers. */
+  shared: ['carud', 'carud-reference', 'marksweep', 'marksweep-reference', 'copying', 'onthefly', 'mutex'],
+  /** A heap for each worker. */
+  private: ['objects', 'thi.ng-malloc'],
+} as const;
+
 /** Each subject is the module of that name in subjects/. */
 export async function loadSubject(name: string): Promise<Subject> {
   return ((await import(`./subjects/${name}.js`)) as { subject: Subject }).subject;
 }
 
 export const MAX_SEED = 255;
+
+/** The height of the smallest whole tree with at least this many nodes. */
+export function heightFor(nodes: number): number {
+  return Math.max(1, Math.ceil(Math.log2(nodes + 1)));
+}
 
 export function nodesIn(height: number): number {
   return 2 ** height - 1;

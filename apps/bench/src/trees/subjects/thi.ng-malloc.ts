@@ -4,7 +4,7 @@ import type { Subject } from '../subject.js';
 
 const [DATA, LEFT, RIGHT, NODE_BYTES] = [0, 1, 2, 12];
 
-export const subject: Subject<null> = {
+export const mallocSubject = (childrenFirst: boolean): Subject<null> => ({
   create: () => null,
   open(_, { maxBytes }) {
     const pool = new MemPool({ size: maxBytes, compact: false, split: false });
@@ -31,6 +31,15 @@ export const subject: Subject<null> = {
       drop(right);
       drop(left);
     }
-    return { make, sum, drop };
+    function dropChildrenFirst(tree: number): void {
+      if (words[tree + LEFT] !== 0) {
+        dropChildrenFirst(words[tree + LEFT]);
+        dropChildrenFirst(words[tree + RIGHT]);
+      }
+      pool.free(tree << 2);
+    }
+    return { make, sum, drop: childrenFirst ? dropChildrenFirst : drop };
   },
-};
+});
+
+export const subject: Subject<null> = mallocSubject(false);
