@@ -80,6 +80,9 @@ importers:
       '@termheap/copying':
         specifier: workspace:^
         version: link:../../packages/copying
+      '@termheap/core':
+        specifier: workspace:^
+        version: link:../../packages/core
       '@termheap/marksweep':
         specifier: workspace:^
         version: link:../../packages/marksweep
@@ -92,6 +95,9 @@ importers:
       '@termheap/testkit':
         specifier: workspace:^
         version: link:../../packages/testkit
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
 
   packages/atomics:
     devDependencies:

@@ -1,0 +1,35 @@
+const REDRAW_MS = 200;
+const ERASE_LINE = '\r\x1b[K';
+const DEFAULT_COLUMNS = 80;
+
+export interface Progress {
+  /** Erases the line until it is next drawn. Call this before other output. */
+  clear(): void;
+  /** Erases the line for good. */
+  stop(): void;
+}
+
+/** Keeps one line of status up to date on stderr, if that is a terminal. It is drawn from a timer. */
+export function showProgress(describe: (seconds: number) => string): Progress {
+  const { stderr } = process;
+  if (!stderr.isTTY || process.env.TERM === 'dumb') return { clear() {}, stop() {} };
+  const start = performance.now();
+  let drawn = false;
+  const timer = setInterval(() => {
+    // A line that wraps could not be erased.
+    const line = describe((performance.now() - start) / 1000).slice(0, (stderr.columns || DEFAULT_COLUMNS) - 1);
+    stderr.write(ERASE_LINE + line);
+    drawn = true;
+  }, REDRAW_MS).unref();
+  const clear = (): void => {
+    if (drawn) stderr.write(ERASE_LINE);
+    drawn = false;
+  };
+  return {
+    clear,
+    stop(): void {
+      clearInterval(timer);
+      clear();
+    },
+  };
+}

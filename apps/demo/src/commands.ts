@@ -1,0 +1,7 @@
+import type { Command } from 'commander';
+
+/**
+ * Each subcommand's `command.ts` declares its arguments and imports the rest inside its action, so that one subcommand
+ * does not wait for the code of another.
+ */
+export const commands: readonly ((program: Command) => void)[] = [];
