@@ -5,13 +5,14 @@
  * below it, and sets the dead bit of each node at the edge of that part. Whoever clears such a bit has the node: that one
  * atomic is the paper's lock and its test for a count of 0.
  */
-import { HEADER, HintSet, lowestBit, type Pages } from '@termheap/core';
+import { childCount, HEADER, HintSet, lowestBit, type Pages } from '@termheap/core';
 import { uncount } from './counts.js';
 import { type Layout, NODE } from './layout.js';
 import type { Reserve } from './reserve.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
 const { OVERHEAD, PREFIX } = NODE;
+const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 
 /** The nodes plus edges that one `untarget` visits, at most; it finishes the node that it has begun. */
 const MAX_WORK = 512;
@@ -20,6 +21,10 @@ export class Garbage {
   private readonly hints: HintSet;
   private readonly classOf: Uint8Array;
   private readonly maxWork: number;
+  /** Copies for the hot path: where the reserves of unary and binary nodes lie, and how many nodes each takes. */
+  private readonly unaries: number;
+  private readonly binaries: number;
+  private readonly smallCapacity: number;
   /** Nodes in hand that wait to be cleared. */
   private readonly pending = new Int32Array(MAX_WORK + LENGTH_MASK + 1);
   /** The paper's `list`: a ring of the cell numbers that this thread last left dead. */
@@ -37,6 +42,9 @@ export class Garbage {
     this.hints = new HintSet(words, layout.deadHints);
     this.classOf = layout.pages.classOf;
     this.candidates = new Int32Array(layout.listLength);
+    this.unaries = reserve.starts[this.classOf[1 + OVERHEAD]];
+    this.binaries = reserve.starts[this.classOf[2 + OVERHEAD]];
+    this.smallCapacity = reserve.capacities[this.classOf[2 + OVERHEAD]];
     // What does not fit in the reserve is better left to the thread that needs it.
     this.maxWork = Math.min(MAX_WORK, 4 * layout.reserveCapacities[0] - 3);
   }
@@ -101,28 +109,50 @@ export class Garbage {
 
   /** Clears a node in hand, and a bounded part of what only it held, into the reserve. Returns the work done. */
   private untarget(first: number): number {
-    const { words, pending, classOf, reserve, maxWork } = this;
+    const { words, pending, maxWork, unaries, binaries, smallCapacity } = this;
     let node = first;
     let waiting = 0;
     let work = 0;
     for (;;) {
-      const header = words[node];
-      const length = header & LENGTH_MASK;
-      if ((header & DATA_FLAG) === 0) {
-        for (let at = node + 1; at <= node + length; at++) {
-          const child = words[at];
+      const shape = words[node] & SHAPE_MASK;
+      const stack = shape === 2 ? binaries : unaries;
+      const reserved = words[stack] + 1;
+      let last = 0;
+      if ((shape === 2 || shape === 1) && reserved <= smallCapacity) {
+        // This repeats `clearNode` for the two commonest shapes, which nearly halves the cost of a release.
+        if (shape === 2) {
+          const child = words[node + 1];
           if (child > 0 && uncount(words, child)) pending[waiting++] = child;
         }
-        work += length;
+        last = words[node + shape];
+        words[stack + reserved] = node;
+        words[stack] = reserved;
+        work += 1 + shape;
+      } else {
+        waiting = this.clearNode(node, waiting);
+        work += 1 + childCount(shape);
       }
-      reserve.push(classOf[length + OVERHEAD], node);
-      work++;
-      if (waiting === 0) return work;
+      if (last > 0 && uncount(words, last)) node = last;
+      else if (waiting > 0) node = pending[--waiting];
+      else return work;
       if (work >= maxWork) break;
-      node = pending[--waiting];
     }
     for (let i = 0; i < waiting; i++) this.leaveDead(pending[i]);
+    this.leaveDead(node);
     return work;
+  }
+
+  /** Moves a node into the reserve, and the children that die with it onto `pending`. Returns its new length. */
+  private clearNode(node: number, from: number): number {
+    const { words, pending } = this;
+    const header = words[node];
+    let waiting = from;
+    for (let at = node + 1, end = node + childCount(header); at <= end; at++) {
+      const child = words[at];
+      if (child > 0 && uncount(words, child)) pending[waiting++] = child;
+    }
+    this.reserve.push(this.classOf[(header & LENGTH_MASK) + OVERHEAD], node);
+    return waiting;
   }
 
   private leaveDead(node: number): void {
