@@ -1,8 +1,7 @@
 /** Who holds which cell: the one reading of the whole heap on which stats, inspect, verify and repair rest. */
-import { type HeapMap, type HeapStats, type Pages, RootTable, type ThreadSlots } from '@termheap/core';
+import { type HeapMap, type HeapStats, type Pages, Reserve, RootTable, type ThreadSlots } from '@termheap/core';
 import type { Garbage } from './garbage.js';
 import { type Layout, NODE } from './layout.js';
-import { Reserve } from './reserve.js';
 import type { Supply } from './supply.js';
 
 const STATES = Object.freeze(['untouched', 'free', 'reserved', 'dead', 'live', 'shared'] as const);

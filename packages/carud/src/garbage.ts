@@ -5,10 +5,9 @@
  * below it, and sets the dead bit of each node at the edge of that part. Whoever clears such a bit has the node: that one
  * atomic is the paper's lock and its test for a count of 0.
  */
-import { childCount, HEADER, HintSet, lowestBit, type Pages } from '@termheap/core';
+import { childCount, HEADER, HintSet, lowestBit, type Pages, type Reserve } from '@termheap/core';
 import { uncount } from './counts.js';
 import { type Layout, NODE } from './layout.js';
-import type { Reserve } from './reserve.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
 const { OVERHEAD, PREFIX } = NODE;

@@ -29,6 +29,7 @@ import {
   openBuffer,
   Pages,
   type Ref,
+  Reserve,
   RootTable,
   ThreadSlots,
 } from '@termheap/core';
@@ -38,7 +39,6 @@ import { Garbage } from './garbage.js';
 import { FORMAT, type Layout, layoutOf, NODE } from './layout.js';
 import type { Parameters } from './options.js';
 import { repair } from './repair.js';
-import { Reserve } from './reserve.js';
 import { Supply } from './supply.js';
 import { verify } from './verify.js';
 

@@ -32,8 +32,10 @@ import {
   type HintLayout,
   layoutHints,
   layoutPages,
+  layoutReserves,
   layoutRoots,
   type PageLayout,
+  type ReserveLayout,
   type RootLayout,
 } from '@termheap/core';
 import type { Parameters } from './options.js';
@@ -52,7 +54,7 @@ export const NODE = Object.freeze({
 /** A slot's `waiting` word, then the serial number of its latest request. */
 export const WAITING_STRIDE = 16;
 
-export interface Layout {
+export interface Layout extends ReserveLayout {
   readonly maxThreads: number;
   readonly listLength: number;
   readonly shareEvery: number;
@@ -62,31 +64,14 @@ export interface Layout {
   readonly waitingStart: number;
   readonly deadStart: number;
   readonly deadHints: HintLayout;
-  readonly reservesStart: number;
-  readonly reservesStride: number;
-  /** Per class: where its reserve starts within a slot's reserves, and how many nodes it takes. */
-  readonly reserveOffsets: readonly number[];
-  readonly reserveCapacities: readonly number[];
   /** The size of the buffer. */
   readonly words: number;
 }
-
-/** The cell size up to which a reserve has its full capacity. Above it, the reserve's bytes stay the same. */
-const FULL_RESERVE_WORDS = 5;
 
 export function layoutOf([pageCount, pageWords, maxThreads, listLength, reserveSize, shareEvery]: Parameters): Layout {
   const areas = new Areas();
   // The pages come first, which keeps references small.
   const pages = layoutPages(areas, pageCount, pageWords);
-  const reserveCapacities = pages.sizes.map((size) =>
-    Math.max(1, Math.min(reserveSize, Math.floor((reserveSize * FULL_RESERVE_WORDS) / size))),
-  );
-  let reserveWords = 0;
-  const reserveOffsets = reserveCapacities.map((capacity) => {
-    reserveWords += 1 + capacity;
-    return reserveWords - 1 - capacity;
-  });
-  const reservesStride = Math.ceil(reserveWords / 16) * 16;
   return {
     maxThreads,
     listLength,
@@ -97,10 +82,7 @@ export function layoutOf([pageCount, pageWords, maxThreads, listLength, reserveS
     waitingStart: areas.take(maxThreads * WAITING_STRIDE),
     deadStart: areas.take(pageCount * pages.groups),
     deadHints: layoutHints(areas, pageCount),
-    reservesStart: areas.take(maxThreads * reservesStride),
-    reservesStride,
-    reserveOffsets,
-    reserveCapacities,
+    ...layoutReserves(areas, maxThreads, pages.sizes, reserveSize),
     words: areas.words,
   };
 }

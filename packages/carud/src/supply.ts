@@ -12,10 +12,9 @@
  * on the same request, and nobody is left to overtake them. That is what makes `refill` wait-free.
  */
 import { cas } from '@termheap/atomics';
-import { HeapFullError, type Pages } from '@termheap/core';
+import { HeapFullError, type Pages, type Reserve } from '@termheap/core';
 import type { Garbage } from './garbage.js';
 import { type Layout, NODE, WAITING_STRIDE } from './layout.js';
-import type { Reserve } from './reserve.js';
 
 const IDLE = 0;
 const FULL = 1;

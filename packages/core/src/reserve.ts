@@ -1,22 +1,55 @@
 /**
- * The paper's `res`: for each size class, a short stack of free nodes that one thread uses without any atomic.
+ * Reserves: for each size class, a short stack of free nodes that one thread uses without any atomic.
  *
  *   start:  length | node 1 | node 2 | ...
  *
  * It lies in shared memory only so that a reaper can empty it. A node is written before the length covers it, and the
  * length drops before a node is passed on, so a kill can lose a node but never leave it in two places.
  */
-import type { Pages } from '@termheap/core';
-import type { Layout } from './layout.js';
+import type { Areas } from './buffer.js';
+import type { Pages } from './pages.js';
 
+export interface ReserveLayout {
+  readonly reservesStart: number;
+  readonly reservesStride: number;
+  /** Per class: where its reserve starts within a slot's reserves, and how many nodes it takes. */
+  readonly reserveOffsets: readonly number[];
+  readonly reserveCapacities: readonly number[];
+}
+
+/** The cell size up to which a reserve has its full capacity. Above it, the reserve's bytes stay the same. */
+const FULL_RESERVE_WORDS = 5;
+
+/** Lays out, for each thread, a reserve of up to `reserveSize` nodes for each of the cell `sizes`. */
+export function layoutReserves(
+  areas: Areas,
+  maxThreads: number,
+  sizes: readonly number[],
+  reserveSize: number,
+): ReserveLayout {
+  const reserveCapacities = sizes.map((size) =>
+    Math.max(1, Math.min(reserveSize, Math.floor((reserveSize * FULL_RESERVE_WORDS) / size))),
+  );
+  let reserveWords = 0;
+  const reserveOffsets = reserveCapacities.map((capacity) => {
+    reserveWords += 1 + capacity;
+    return reserveWords - 1 - capacity;
+  });
+  const reservesStride = Math.ceil(reserveWords / 16) * 16;
+  return { reservesStart: areas.take(maxThreads * reservesStride), reservesStride, reserveOffsets, reserveCapacities };
+}
+
+/** The reserves of one slot. */
 export class Reserve {
   /** Per class, the word that holds the length. */
   readonly starts: Int32Array;
   readonly capacities: Int32Array;
+  /** How many words of cells this view has given back to the pages. */
+  freedWords = 0;
 
   constructor(
     private readonly words: Int32Array,
-    layout: Layout,
+    layout: ReserveLayout,
     private readonly pages: Pages,
     slot: number,
   ) {
@@ -70,6 +103,7 @@ export class Reserve {
     const start = this.starts[sizeClass];
     const end = start + 1 + this.words[start];
     this.words[start] = length;
+    this.freedWords += (end - start - 1 - length) * this.pages.layout.sizes[sizeClass];
     this.pages.put(this.words, start + 1 + length, end, sizeClass);
   }
 }
