@@ -1,1 +1,22 @@
-export {};
+export {
+  BadHandleError,
+  ClosedError,
+  type Collector,
+  CorruptHeapError,
+  type Header,
+  HeapFullError,
+  InvalidArgumentError,
+  LimitError,
+  NoSharedMemoryError,
+  type Ref,
+  ReleasedError,
+  TermheapError,
+  TooManyThreadsError,
+} from '@termheap/core';
+export * from './errors.js';
+export { createStore, openStore } from './open.js';
+export type { OpenOptions, StoreOptions } from './options.js';
+export type { Raw } from './raw.js';
+export type { Store, StoreHandle, StoreStats } from './store.js';
+export type { SupervisedWorker } from './supervisor.js';
+export type { FunctionSymbol } from './symbols.js';

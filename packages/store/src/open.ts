@@ -1,0 +1,31 @@
+import { carud } from '@termheap/carud';
+import { BadHandleError, checkInteger, createBuffer, openBuffer, workerThreadId } from '@termheap/core';
+import { checkOptions, type OpenOptions, resolveOptions, type StoreOptions } from './options.js';
+import { FORMAT, layoutOf } from './shared/layout.js';
+import { MAX_THREAD_ID, Store, type StoreHandle } from './store.js';
+
+/** Creates a store, and opens it in this thread. */
+export function createStore(options: StoreOptions = {}): Store {
+  checkOptions(options);
+  const collector = options.collector ?? carud;
+  const heap = collector.create(options);
+  const parameters = resolveOptions(options, heap.stats().maxThreads);
+  const tables = createBuffer(FORMAT, layoutOf(parameters).words, parameters);
+  return new Store(heap, { collector: collector.name, heap: heap.handle, tables });
+}
+
+/** Opens a store in this thread, which takes one of its thread slots. */
+export function openStore(handle: StoreHandle, options: OpenOptions = {}): Store {
+  checkOptions(options);
+  // Before the slot is taken, so that a bad handle costs none.
+  openBuffer(FORMAT, handle?.tables);
+  const { collector = carud, threadId } = options;
+  if (handle.collector !== collector.name) {
+    throw new BadHandleError(
+      `This store was created with ${handle.collector}, not ${collector.name}. ` +
+        `Open it with openStore(handle, { collector: ${handle.collector} }).`,
+    );
+  }
+  const id = threadId === undefined ? undefined : workerThreadId(checkInteger('threadId', threadId, 0, MAX_THREAD_ID));
+  return new Store(collector.open(handle.heap, id), handle);
+}
