@@ -5,7 +5,7 @@ export { type HintLayout, HintSet, layoutHints } from './hints.js';
 export type { HeapMap } from './map.js';
 export { branchHeader, childCount, dataHeader, HEADER, type Header, type Ref } from './node.js';
 export { checkInteger, type HeapOptions, resolveHeapOptions } from './options.js';
-export { layoutPages, lowestBit, type PageLayout, Pages } from './pages.js';
+export { countBits, layoutPages, lowestBit, type PageLayout, Pages } from './pages.js';
 export { layoutReserves, Reserve, type ReserveLayout } from './reserve.js';
 export { layoutRoots, type RootLayout, RootTable } from './roots.js';
 export { PAGE_WORDS, type SizeClasses, sizeClasses } from './sizes.js';
