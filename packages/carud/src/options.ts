@@ -1,4 +1,4 @@
-import { checkInteger, type HeapOptions, InvalidArgumentError, PAGE_WORDS, resolveHeapOptions } from '@termheap/core';
+import { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } from '@termheap/core';
 
 export interface CarudOptions extends HeapOptions {
   /** The paper's `list`: how many dead nodes a thread remembers, to try before it searches. Default 12. */
@@ -25,10 +25,7 @@ export type Parameters = [
 ];
 
 export function resolveOptions(options: CarudOptions): Parameters {
-  const pageBytes = checkInteger('pageBytes', options.pageBytes ?? PAGE_WORDS * 4, 32, PAGE_WORDS * 4);
-  if ((pageBytes & (pageBytes - 1)) !== 0) {
-    throw new InvalidArgumentError(`pageBytes must be a power of two, not ${pageBytes}.`);
-  }
+  const pageBytes = resolvePageBytes(options.pageBytes);
   const { maxBytes, maxThreads } = resolveHeapOptions(options, pageBytes);
   return [
     Math.floor(maxBytes / pageBytes),

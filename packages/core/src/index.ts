@@ -4,7 +4,7 @@ export type { Collector, Heap, HeapStats } from './heap.js';
 export { type HintLayout, HintSet, layoutHints } from './hints.js';
 export type { HeapMap } from './map.js';
 export { branchHeader, childCount, dataHeader, HEADER, type Header, type Ref } from './node.js';
-export { checkInteger, type HeapOptions, resolveHeapOptions } from './options.js';
+export { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } from './options.js';
 export { countBits, layoutPages, lowestBit, type PageLayout, Pages } from './pages.js';
 export { layoutReserves, Reserve, type ReserveLayout } from './reserve.js';
 export { layoutRoots, type RootLayout, RootTable } from './roots.js';

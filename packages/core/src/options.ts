@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from './errors.js';
+import { PAGE_WORDS } from './sizes.js';
 
 /** The options that every collector takes. */
 export interface HeapOptions {
@@ -21,4 +22,13 @@ export function resolveHeapOptions(options: HeapOptions, minBytes: number): Requ
     maxBytes: checkInteger('maxBytes', options.maxBytes ?? 2 ** 28, minBytes, 2 ** 32),
     maxThreads: checkInteger('maxThreads', options.maxThreads ?? 64, 1, 1024),
   };
+}
+
+/** Checks the `pageBytes` option of a collector that uses `Pages`, and fills in its default. */
+export function resolvePageBytes(value: number | undefined): number {
+  const pageBytes = checkInteger('pageBytes', value ?? PAGE_WORDS * 4, 32, PAGE_WORDS * 4);
+  if ((pageBytes & (pageBytes - 1)) !== 0) {
+    throw new InvalidArgumentError(`pageBytes must be a power of two, not ${pageBytes}.`);
+  }
+  return pageBytes;
 }

@@ -25,6 +25,10 @@ const plans: Readonly<Record<string, readonly Plan[]>> = {
   full: ['carud', 'marksweep'].flatMap((subject) =>
     ONE_AND_TWO.flatMap((loops) => (['empty', '90% full'] as const).map((state) => ({ subject, loops, case: state }))),
   ),
+  /** marksweep frees a tree that was never shared without a round. Here each is shared first, so rounds free them all. */
+  rounds: ['marksweep-published', 'marksweep-reference'].flatMap((subject) =>
+    ONE_AND_TWO.map((loops) => ({ subject, loops })),
+  ),
   /** What the order of its frees is worth to the allocator that `own` runs at its best. */
   order: ['carud', 'thi.ng-malloc', 'thi.ng-malloc-children-first'].map((subject) => ({ subject, loops: ['churn'] })),
 };

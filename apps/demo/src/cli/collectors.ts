@@ -2,6 +2,7 @@ import type { Collector } from '@termheap/core';
 
 const loaders = {
   carud: async (): Promise<Collector> => (await import('@termheap/carud')).carud,
+  marksweep: async (): Promise<Collector> => (await import('@termheap/marksweep')).marksweep,
 };
 
 export type CollectorName = keyof typeof loaders;

@@ -1,0 +1,71 @@
+/**
+ * Mark words: the colours of eight spots, and the round that they belong to.
+ *
+ * Within a round bits are only set. The first write of the next round clears them all, which is the paper's painting
+ * grey at 108. Every write is a CAS under the paper's guard on `round`, so one from an earlier round changes nothing.
+ */
+import type { Layout } from './layout.js';
+import { previousRoundOf, type Rounds, roundOf, sameRound } from './rounds.js';
+
+export const MARK = Object.freeze({
+  /** The `reached` bits. Shifted left by `SCANNED_SHIFT` they are the `scanned` bits. */
+  REACHED: 0xff,
+  SCANNED_SHIFT: 8,
+  ROUND_SHIFT: 16,
+} as const);
+
+const { ROUND_SHIFT } = MARK;
+const COLOURS = 2 ** ROUND_SHIFT - 1;
+const UNWRITTEN = 0;
+
+export class Marks {
+  private readonly start: number;
+
+  constructor(
+    private readonly words: Int32Array,
+    layout: Layout,
+    private readonly rounds: Rounds,
+  ) {
+    this.start = layout.marksStart;
+  }
+
+  /** The reached and scanned bits that a word has in the round of `state`. */
+  read(index: number, state: number): number {
+    const word = Atomics.load(this.words, this.start + index);
+    return word >> ROUND_SHIFT === roundOf(state) ? word & COLOURS : 0;
+  }
+
+  /**
+   * Brings a word into the round of an entered state, and sets `bits` in it. Returns false if that round is over.
+   * `guess` is what the word is thought to hold: a right guess saves a load, and a wrong one serves as the load.
+   */
+  add(index: number, bits: number, state: number, guess: number): boolean {
+    const round = roundOf(state);
+    for (let word = guess; ; ) {
+      const own = word >> ROUND_SHIFT;
+      if (word === UNWRITTEN) {
+        // Such a word has no round to guard it. If this round still runs, the next one will come by this page.
+        if (!sameRound(this.rounds.peek(), state)) return false;
+      } else if (own !== round && own !== previousRoundOf(state)) return false;
+      const next = (own === round ? word : round << ROUND_SHIFT) | bits;
+      const found = Atomics.compareExchange(this.words, this.start + index, word, next);
+      if (found === word || (found >> ROUND_SHIFT === round && (found & bits) === bits)) return true;
+      word = found;
+    }
+  }
+
+  /** `add` for a word that is probably in this round already, with these colours. */
+  addTo(index: number, bits: number, state: number, colours: number): boolean {
+    return this.add(index, bits, state, (roundOf(state) << ROUND_SHIFT) | colours);
+  }
+
+  /** Brings a word into this round. Most words had no marks in the last one. */
+  renew(index: number, state: number): boolean {
+    return this.add(index, 0, state, previousRoundOf(state) << ROUND_SHIFT);
+  }
+
+  /** Marks one node as reached, which leaves it to the second phase to scan. */
+  reach(spot: number, state: number): boolean {
+    return this.addTo(spot >> 3, 1 << (spot & 7), state, 0);
+  }
+}

@@ -1,0 +1,170 @@
+/** The operations of the paper's section 2, under its names, and the loop of a dedicated collector. */
+import {
+  branchHeader,
+  checkInteger,
+  childCount,
+  HEADER,
+  InvalidArgumentError,
+  LimitError,
+  type Ref,
+} from '@termheap/core';
+import { ContractHeap } from './heap.js';
+
+// Every host has these, and the package is compiled against none in particular.
+declare function setTimeout(callback: () => void, milliseconds: number): unknown;
+declare const performance: { now(): number };
+
+const { MAX_LENGTH, MAX_TAG, TAG_SHIFT } = HEADER;
+const NONE = 0 as Ref;
+/** The paper's C, where the caller names none. */
+const DEFAULT_ROOM = 4;
+/** A dedicated collector starts at this share of the threshold, so that mutators need not reach it. */
+const HEAD_START = 1 / 2;
+/** With nothing to do, it looks again after a pause that doubles up to this many milliseconds. */
+const LONGEST_PAUSE = 16;
+
+export interface CollectorLoopOptions {
+  /** Ends the loop. So does closing the heap in this thread. */
+  readonly signal?: { readonly aborted: boolean };
+  /** The longest time between two rounds, in milliseconds, even if nothing is allocated. Default 1,000. */
+  readonly intervalMs?: number;
+}
+
+/** One thread's view of a marksweep heap: core's contract, and the paper's operations under the paper's names. */
+export class MarksweepHeap extends ContractHeap {
+  /** The paper's `self`: this thread's address for `send`, from 0 to `maxThreads - 1`. It is reused after `close`. */
+  get process(): number {
+    return this.parts.slots.slot;
+  }
+
+  /** The paper's Create: returns an owned node with `data`, from 0 to 524,287, and room for that many children. */
+  create(data = 0, room: number = DEFAULT_ROOM): Ref {
+    return this.make(data, [], room);
+  }
+
+  /** The paper's Make: `create` with children from the start. It only borrows them. */
+  make(data: number, children: readonly Ref[], room: number = Math.max(DEFAULT_ROOM, children.length)): Ref {
+    if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
+    checkInteger('room', room, children.length, MAX_LENGTH);
+    const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), room);
+    this.checkHeader(header, 0);
+    for (const child of children) this.checkChild(child);
+    const node = this.allocate(header);
+    for (let i = 0; i < room; i++) {
+      const child = i < children.length ? children[i] : NONE;
+      if (child > 0) this.count(child);
+      this.words[node + 1 + i] = child;
+    }
+    return this.adopt(node);
+  }
+
+  /**
+   * The paper's AddChild: appends `child` to a node from `create` or `make`, and returns false if that has no room.
+   * Both are borrowed. Any number of threads may add to one node at once.
+   */
+  addChild(node: Ref, child: Ref): boolean {
+    this.checkChild(child);
+    const first = this.arity(node);
+    const room = childCount(this.words[node]);
+    if (first < room) this.prepareEdge(node, child);
+    for (let i = first; i < room; i++) {
+      if (Atomics.compareExchange(this.words, node + 1 + i, NONE, child) === NONE) return true;
+    }
+    return false;
+  }
+
+  /** The paper's GetChild, counting from 0: a borrowed child, or 0 if the node has no such child yet. */
+  getChild(node: Ref, index: number): Ref {
+    this.checkNode(node);
+    checkInteger('index', index, 0, Number.MAX_SAFE_INTEGER);
+    return index < childCount(this.words[node]) ? (Atomics.load(this.words, node + 1 + index) as Ref) : NONE;
+  }
+
+  /** How many children a node from `create` or `make` has now. */
+  arity(node: Ref): number {
+    this.checkNode(node);
+    let low = 0;
+    for (let high = childCount(this.words[node]); low < high; ) {
+      const middle = (low + high) >> 1;
+      if (Atomics.load(this.words, node + 1 + middle) === NONE) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  /** The application data of an owned or borrowed node. */
+  getData(node: Ref): number {
+    this.checkNode(node);
+    return this.words[node] >> TAG_SHIFT;
+  }
+
+  /** The paper's Protect, which is `retain`: a thread may protect one node many times. */
+  protect(node: Ref): Ref {
+    return this.retain(node);
+  }
+
+  /** The paper's UnProtect, which is `release`. */
+  unProtect(node: Ref): void {
+    this.release(node);
+  }
+
+  /** The paper's Send, of a borrowed node. Returns false, and sends nothing, if the last one has not been received. */
+  send(node: Ref, to: number): boolean {
+    this.checkChild(node);
+    if (!this.check(this.process, to)) return false;
+    this.pin(node);
+    this.parts.mail.write(this.process, to, node);
+    return true;
+  }
+
+  /** The paper's Receive: an owned node, or 0 if the mailbox is empty. */
+  receive(from: number): Ref {
+    if (this.check(from, this.process)) return NONE;
+    const { mail } = this.parts;
+    const node = this.retain(mail.read(from, this.process) as Ref);
+    mail.write(from, this.process, NONE);
+    this.unpin(node);
+    return node;
+  }
+
+  /** The paper's Check: whether the mailbox from one process to another is empty. */
+  check(from: number, to: number): boolean {
+    this.checkOpen();
+    const last = this.parts.layout.maxThreads - 1;
+    return this.parts.mail.read(checkInteger('from', from, 0, last), checkInteger('to', to, 0, last)) === NONE;
+  }
+
+  /** The paper's GCollect: joins the running round or starts one, and returns when it is over. */
+  gCollect(): void {
+    this.checkOpen();
+    this.parts.collection.join();
+  }
+
+  /**
+   * Makes this thread a dedicated collector, which starts rounds before mutators have to and joins those they start.
+   * It returns to the event loop between rounds. Resolves with the number of rounds that it took part in.
+   */
+  async runCollector({ signal, intervalMs = 1000 }: CollectorLoopOptions = {}): Promise<number> {
+    this.checkOpen();
+    checkInteger('intervalMs', intervalMs, 0, Number.MAX_SAFE_INTEGER);
+    const { collection, supply } = this.parts;
+    let rounds = 0;
+    for (let pause = 0, last = performance.now(); !this.closed && !signal?.aborted; ) {
+      if (collection.running() || supply.due(HEAD_START) || performance.now() - last >= intervalMs) {
+        collection.join();
+        rounds++;
+        last = performance.now();
+        pause = 0;
+      } else pause = Math.min(LONGEST_PAUSE, 2 * pause || 1);
+      await new Promise<void>((resolve) => setTimeout(resolve, pause));
+    }
+    return rounds;
+  }
+
+  private checkChild(child: Ref): void {
+    if (child > 0) this.checkNode(child);
+    else if (child === NONE || (child | 0) !== child) {
+      throw new InvalidArgumentError('Expected a node or a negative 32-bit immediate. 0 stands for no node.');
+    }
+  }
+}

@@ -1,0 +1,155 @@
+/**
+ * The second phase: the paper's Mark_stack, with the work shared through the marks.
+ *
+ * A node that is reached but not scanned is work that anyone may do, so nothing is lost with a collector's private stack.
+ * A collector traces a batch of nodes against private copies of their mark words, and then writes in three steps:
+ *
+ *   1. the reached bits        2. its count of batches        3. the scanned bits
+ *
+ * So the children of a scanned node are reached. And if work moves behind a collector's back while it looks through
+ * all the marks, the count of batches changes: a look that finds no work and no new batch proves the phase complete.
+ */
+import { childCount, lowestBit, type Pages } from '@termheap/core';
+import { type Layout, NODE, OWNERS } from './layout.js';
+import { MARK, type Marks } from './marks.js';
+import type { Rounds } from './rounds.js';
+import type { Spots } from './spots.js';
+
+const { REACHED, SCANNED_SHIFT } = MARK;
+const { OWNER } = NODE;
+const { SEALED } = OWNERS;
+
+/** A batch ends at this many mark words. The table also has room for the children of one more node, twice over. */
+const BATCH_WORDS = 256;
+const TABLE_BITS = 12;
+const TABLE_MASK = 2 ** TABLE_BITS - 1;
+const GOLDEN_RATIO = 0x9e3779b1;
+/** An entry of the table: 1 + the index of a mark word, its colours as they were read, and as they are to be. */
+const KEY = 0;
+const READ = 1;
+const WANTED = 2;
+const ENTRY_SHIFT = 2;
+
+export class Tracer {
+  private readonly table = new Int32Array(2 ** (TABLE_BITS + ENTRY_SHIFT));
+  private readonly entries = new Int32Array(2 ** TABLE_BITS);
+  private entryCount = 0;
+  private readonly stack: number[] = [0];
+
+  constructor(
+    private readonly words: Int32Array,
+    private readonly layout: Layout,
+    private readonly pages: Pages,
+    private readonly spots: Spots,
+    private readonly rounds: Rounds,
+    private readonly marks: Marks,
+  ) {}
+
+  /** Traces until no work is left anywhere and returns true, or until another collector ends the phase. */
+  run(state: number, firstPage: number): boolean {
+    const { rounds } = this;
+    for (let done = false; !done; ) {
+      const batches = rounds.batches();
+      const touched = this.pages.touched();
+      for (let i = 0; i < touched; i++) {
+        if (rounds.peek() !== state || !this.tracePage((firstPage + i) % touched, state)) return false;
+      }
+      // Work that this look found was a batch too.
+      done = rounds.batches() === batches;
+    }
+    return true;
+  }
+
+  /** Traces from the work that lies on one page. Returns false if the phase is over. */
+  private tracePage(page: number, state: number): boolean {
+    const { layout, stack } = this;
+    let height = 0;
+    let size = 0;
+    for (let index = page * layout.bitWords * 4, end = index + layout.markWords; index < end; index++) {
+      const colours = this.marks.read(index, state);
+      for (let work = colours & REACHED & ~(colours >> SCANNED_SHIFT); work !== 0; work &= work - 1) {
+        // After the marks: a reached node holds its page to one class while the round lasts, which `drain` checks.
+        size ||= layout.pages.sizes[this.pages.classOfPage(page)];
+        stack[height++] = this.spots.nodeAt(index * 8 + lowestBit(work), size);
+      }
+    }
+    return height === 0 || this.drain(height, state);
+  }
+
+  private drain(from: number, state: number): boolean {
+    const { words, table, stack, spots, pages, rounds } = this;
+    let height = from;
+    let visited = -1;
+    // What a stale or interrupted batch left behind.
+    this.clearTable();
+    while (height > 0) {
+      const node = stack[--height];
+      const spot = spots.of(node);
+      const wanted = this.entryOf(spot >> 3, state) + WANTED;
+      const scanned = 1 << ((spot & 7) + SCANNED_SHIFT);
+      if ((table[wanted] & scanned) === 0) {
+        table[wanted] |= scanned;
+        const page = pages.pageOf(node);
+        if (page !== visited) {
+          // Post, then check: the node is alive while this phase lasts, and a later sweep sees the notice.
+          rounds.visit(page);
+          if (rounds.peek() !== state) return false;
+          visited = page;
+        }
+        const sealed = words[node + OWNER] === SEALED;
+        for (let at = node + 1, end = node + childCount(words[node]); at <= end; at++) {
+          const child = sealed ? words[at] : Atomics.load(words, at);
+          if (child > 0 && this.reach(spots.of(child), state)) stack[height++] = child;
+        }
+      }
+      if (this.entryCount >= BATCH_WORDS && !this.writeBatch(state)) return false;
+    }
+    return this.writeBatch(state);
+  }
+
+  /** Returns whether the node is new to this round, as far as this batch knows. */
+  private reach(spot: number, state: number): boolean {
+    const wanted = this.entryOf(spot >> 3, state) + WANTED;
+    const before = this.table[wanted];
+    this.table[wanted] = before | (1 << (spot & 7));
+    return (before & (1 << (spot & 7))) === 0;
+  }
+
+  private entryOf(index: number, state: number): number {
+    const { table } = this;
+    for (let place = Math.imul(index, GOLDEN_RATIO) >>> (32 - TABLE_BITS); ; place = (place + 1) & TABLE_MASK) {
+      const entry = place << ENTRY_SHIFT;
+      if (table[entry + KEY] === index + 1) return entry;
+      if (table[entry + KEY] !== 0) continue;
+      table[entry + READ] = table[entry + WANTED] = this.marks.read(index, state);
+      table[entry + KEY] = index + 1;
+      this.entries[this.entryCount++] = entry;
+      return entry;
+    }
+  }
+
+  private writeBatch(state: number): boolean {
+    if (!this.writeBits(REACHED, state)) return false;
+    this.rounds.countBatch();
+    if (!this.writeBits(REACHED << SCANNED_SHIFT, state)) return false;
+    this.clearTable();
+    return true;
+  }
+
+  private writeBits(mask: number, state: number): boolean {
+    const { table, entries, marks } = this;
+    for (let i = 0; i < this.entryCount; i++) {
+      const entry = entries[i];
+      const known = table[entry + READ];
+      const bits = table[entry + WANTED] & mask & ~known;
+      if (bits !== 0 && !marks.addTo(table[entry + KEY] - 1, bits, state, known)) return false;
+      table[entry + READ] = known | bits;
+    }
+    return true;
+  }
+
+  private clearTable(): void {
+    for (let i = 0; i < this.entryCount; i++) this.table[this.entries[i] + KEY] = 0;
+    this.entryCount = 0;
+  }
+}
