@@ -1,0 +1,86 @@
+/** A checked specification: every term in it is well sorted, and every variable is bound. */
+import { InputError } from '../../cli/errors.js';
+
+/** A line of a file. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+}
+
+export function errorAt({ file, line }: Place, cause: string): InputError {
+  return new InputError(`${file}:${line}: ${cause}`);
+}
+
+/** A constructor or an operation. To the engine, an operation is a symbol that has rules. */
+export interface FunctionSymbol {
+  /** Its position in `Spec.symbols`. */
+  readonly index: number;
+  readonly name: string;
+  readonly argumentSorts: readonly string[];
+  readonly sort: string;
+  readonly place: Place;
+}
+
+export interface Variable {
+  readonly kind: 'variable';
+  readonly name: string;
+  readonly sort: string;
+}
+
+export interface Application {
+  readonly kind: 'application';
+  readonly symbol: FunctionSymbol;
+  readonly args: readonly Term[];
+}
+
+export type Term = Variable | Application;
+
+export interface Condition {
+  readonly left: Term;
+  readonly right: Term;
+  /** `=`, as opposed to `<>`. */
+  readonly equal: boolean;
+}
+
+export interface Rule {
+  readonly left: Application;
+  readonly right: Term;
+  readonly conditions: readonly Condition[];
+  readonly place: Place;
+}
+
+export interface Spec {
+  readonly sorts: readonly string[];
+  readonly symbols: readonly FunctionSymbol[];
+  /** In the order in which they are tried. */
+  readonly rules: readonly Rule[];
+  /** The EVAL terms. They have no variables. */
+  readonly terms: readonly Term[];
+}
+
+export function sortOf(term: Term): string {
+  return term.kind === 'variable' ? term.sort : term.symbol.sort;
+}
+
+const NONE: readonly never[] = [];
+
+/** Visits a term from the leaves up, without recursion. `visit` gets what it returned for the arguments. */
+export function fold<T>(root: Term, visit: (term: Term, args: readonly T[]) => T): T {
+  const path = [root];
+  /** For each term on the path, where the results of its arguments begin. */
+  const starts = [0];
+  const results: T[] = [];
+  while (path.length > 0) {
+    const term = path[path.length - 1];
+    const start = starts[starts.length - 1];
+    if (term.kind === 'application' && results.length - start < term.args.length) {
+      path.push(term.args[results.length - start]);
+      starts.push(results.length);
+    } else {
+      results.push(visit(term, start === results.length ? NONE : results.splice(start)));
+      path.pop();
+      starts.pop();
+    }
+  }
+  return results[0];
+}
