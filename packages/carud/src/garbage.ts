@@ -19,7 +19,7 @@ const MAX_WORK = 512;
 export class Garbage {
   private readonly hints: HintSet;
   private readonly classOf: Uint8Array;
-  private readonly maxWork: number;
+  readonly maxWork: number;
   /** Copies for the hot path: where the reserves of unary and binary nodes lie, and how many nodes each takes. */
   private readonly unaries: number;
   private readonly binaries: number;

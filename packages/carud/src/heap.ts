@@ -26,6 +26,7 @@ import {
   type HeapStats,
   InvalidArgumentError,
   LimitError,
+  NodeChecks,
   openBuffer,
   Pages,
   type Ref,
@@ -59,6 +60,7 @@ export class CarudHeap implements Heap {
   private readonly garbage: Garbage;
   private readonly supply: Supply;
   private readonly census: Census;
+  private readonly checks: NodeChecks;
   /** Copies for the hot paths: where the reserves of unary and binary nodes and the hot roots lie. */
   private readonly unaries: number;
   private readonly binaries: number;
@@ -85,6 +87,7 @@ export class CarudHeap implements Heap {
     this.garbage = new Garbage(words, layout, this.pages, this.reserve, turn);
     this.supply = new Supply(words, layout, this.pages, this.reserve, this.garbage, slot);
     this.census = new Census(words, layout, this.pages, this.garbage, this.supply, this.slots);
+    this.checks = new NodeChecks(layout.pages, NODE.PREFIX);
     this.unaries = this.reserve.starts[layout.pages.classOf[1 + OVERHEAD]];
     this.binaries = this.reserve.starts[layout.pages.classOf[2 + OVERHEAD]];
     this.firstRoot = this.roots.first;
@@ -92,7 +95,8 @@ export class CarudHeap implements Heap {
   }
 
   build(header: Header, children: ArrayLike<number>, start: number): Ref {
-    this.checkHeader(header, 0);
+    this.checkOpen();
+    this.checks.build(header, children, start);
     const { words, roots } = this;
     const length = header & LENGTH_MASK;
     roots.checkOwned(children, start, start + length);
@@ -113,12 +117,11 @@ export class CarudHeap implements Heap {
     const reserved = words[unaries];
     const node = words[unaries + reserved] as Ref;
     const root = firstRoot + ((node >> 1) & rootMask);
-    if (node === 0 || words[root] !== 0) return this.buildSlowly(header, 1, first, 0);
-    if (first > 0) {
-      const at = firstRoot + ((first >> 1) & rootMask);
-      if (words[at] !== first) return this.buildSlowly(header, 1, first, 0);
-      this.takeRoot(at, first);
+    const firstAt = firstRoot + ((first >> 1) & rootMask);
+    if (node === 0 || words[root] !== 0 || (first > 0 ? words[firstAt] : first | 0) !== first) {
+      return this.buildSlowly(header, 1, first, 0);
     }
+    if (first > 0) this.takeRoot(firstAt, first);
     words[unaries] = reserved - 1;
     words[node] = header;
     words[node + 1] = first;
@@ -137,8 +140,9 @@ export class CarudHeap implements Heap {
     if (
       node === 0 ||
       words[root] !== 0 ||
-      (first > 0 && (words[firstAt] !== first || (first === second && words[firstAt + 1] === 0))) ||
-      (second > 0 && words[secondAt] !== second)
+      (first > 0 ? words[firstAt] : first | 0) !== first ||
+      (first > 0 && first === second && words[firstAt + 1] === 0) ||
+      (second > 0 ? words[secondAt] : second | 0) !== second
     ) {
       return this.buildSlowly(header, 2, first, second);
     }
@@ -153,7 +157,8 @@ export class CarudHeap implements Heap {
   }
 
   buildData(header: Header): Ref {
-    this.checkHeader(header, DATA_FLAG);
+    this.checkOpen();
+    this.checks.data(header);
     const node = this.allocate(header);
     this.roots.add(node);
     return node;
@@ -162,6 +167,7 @@ export class CarudHeap implements Heap {
   retain(ref: Ref): Ref {
     this.checkOpen();
     if (ref > 0 && !this.roots.holdOrMakeRoom(ref)) {
+      this.checks.node(ref);
       count(this.words, ref);
       this.roots.add(ref);
     }
@@ -175,19 +181,25 @@ export class CarudHeap implements Heap {
 
   pin(ref: Ref): void {
     this.checkOpen();
-    if (ref > 0) count(this.words, ref);
+    if (ref <= 0) return;
+    this.checks.node(ref);
+    count(this.words, ref);
   }
 
   unpin(ref: Ref): void {
     this.checkOpen();
-    if (ref > 0) this.garbage.drop(ref);
+    if (ref <= 0) return;
+    this.checks.node(ref);
+    this.garbage.drop(ref);
   }
 
   /** The paper's Make: returns an owned node with `data`, from 0 to 524,287. It only borrows the children. */
   make(data: number, children: readonly Ref[] = []): Ref {
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), children.length);
-    this.checkHeader(header, 0);
+    this.checkOpen();
+    this.checks.branch(header);
+    for (const child of children) if (child > 0 || (child | 0) !== child) this.checks.node(child);
     const node = this.allocate(header);
     for (let i = 0; i < children.length; i++) {
       if (children[i] > 0) count(this.words, children[i]);
@@ -200,7 +212,8 @@ export class CarudHeap implements Heap {
   /** The paper's Read, of an owned or borrowed node. The children are borrowed. Reading `words` copies nothing. */
   read(node: Ref): { data: number; children: Ref[] } {
     this.checkOpen();
-    const header = this.words[checkInteger('node', node, 1, this.words.length - 1)];
+    this.checks.node(node);
+    const header = this.words[node];
     const children = Array.from({ length: childCount(header) }, (_, i) => this.words[node + 1 + i] as Ref);
     return { data: header >> TAG_SHIFT, children };
   }
@@ -219,14 +232,14 @@ export class CarudHeap implements Heap {
   serve(): void {
     this.checkOpen();
     this.supply.clearSome();
-    this.supply.offer();
+    this.supply.share();
   }
 
   /** The paper's Browse, for a dedicated collector: `serve`, keeping nothing. Returns whether it found garbage. */
   browse(): boolean {
     this.checkOpen();
     const found = this.supply.clearSome();
-    this.supply.offer();
+    this.supply.share();
     this.reserve.flush();
     return found;
   }
@@ -234,6 +247,7 @@ export class CarudHeap implements Heap {
   collect(): void {
     this.checkOpen();
     this.supply.clearAll();
+    this.supply.share();
     this.reserve.flush();
   }
 
@@ -309,15 +323,6 @@ export class CarudHeap implements Heap {
     const node = reserve.pop(sizeClass);
     this.words[node] = header;
     return node as Ref;
-  }
-
-  private checkHeader(header: Header, kind: number): void {
-    this.checkOpen();
-    if ((header & DATA_FLAG) !== kind) {
-      throw new InvalidArgumentError('buildData takes a data header, and build a branch header.');
-    }
-    const longest = Math.min(MAX_LENGTH, this.layout.pages.classOf.length - 1 - OVERHEAD);
-    if ((header & LENGTH_MASK) > longest) throw new LimitError(`A node of this heap has at most ${longest} words.`);
   }
 
   private checkOpen(): void {

@@ -6,10 +6,15 @@
  *
  *   waiting:  0 idle  |  below 0 a request: class and serial number  |  1 FULL  |  above 1 a node
  *
- * FULL needs a look at every page that finds nothing, during which nobody claimed anything. So a search fails again only
- * because another thread refilled. Once in `shareEvery` refills a thread turns to its next favourite, and does not go on
- * until that one's request is answered. After at most `shareEvery * maxThreads` refills each, all threads therefore work
- * on the same request, and nobody is left to overtake them. That is what makes `refill` wait-free.
+ * FULL needs looks at every page that find nothing, during which nobody claimed anything. So a search fails again only
+ * because another thread refilled, served or collected. Once in `shareEvery` refills, and each time it serves or collects,
+ * a thread turns to its next favourite, and does not go on until that one's request is answered. After at most
+ * `shareEvery * maxThreads` such operations each, all threads therefore work on the same request, and nobody is left to
+ * overtake them. That is what makes `refill` wait-free.
+ *
+ * A thread that claimed a dead node before the looks began may leave its children dead behind them. So there are at least
+ * two, and enough to outlast one `untarget`. What a stalled thread has in hand counts as used, as a locked node does in
+ * the paper.
  */
 import { cas } from '@termheap/atomics';
 import { HeapFullError, type Pages, type Reserve } from '@termheap/core';
@@ -26,6 +31,8 @@ const SERIAL_MASK = 2 ** 25 - 1;
 const QUICK_ATTEMPTS = 32;
 /** The garbage that a search clears before it takes an untouched page: several pages' worth, so use follows live data. */
 const CLEARING_WORK = 4096;
+/** The bitmap words that a verdict reads for each node or edge of an `untarget`. */
+const LOOK_MARGIN = 4;
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -37,6 +44,7 @@ export class Supply {
   private favourite: number;
   private readonly stride: number;
   private refills = 0;
+  private readonly looks: number;
 
   constructor(
     private readonly words: Int32Array,
@@ -51,6 +59,7 @@ export class Supply {
     while (greatestCommonDivisor(stride, layout.maxThreads) !== 1) stride++;
     this.stride = stride;
     this.favourite = slot;
+    this.looks = 1 + Math.ceil((LOOK_MARGIN * garbage.maxWork) / (layout.pages.pages * layout.pages.groups));
   }
 
   /** Puts at least one node of this class in the reserve, or throws `HeapFullError`. */
@@ -69,15 +78,19 @@ export class Supply {
     this.replaceWaiting(this.slot, request);
     this.answer(at, request);
     const node = Atomics.exchange(words, at, IDLE);
-    if (node === FULL) throw new HeapFullError();
-    this.reserve.push(sizeClass, node);
+    if (node !== FULL) this.reserve.push(sizeClass, node);
+    if (this.reserve.length(sizeClass) > 0) return;
+    // The verdict may be another thread's, which could not see what this one has in reserve.
+    this.reserve.flush();
+    if (!this.search(sizeClass, this.allAttempts())) throw new HeapFullError();
   }
 
-  /** Gives the next favourite a node if it asks for one, and a quick search finds one. */
-  offer(): void {
-    const at = this.nextFavourite();
+  /** Answers the request of the next favourite, if it has one. */
+  share(): void {
+    this.favourite = (this.favourite + this.stride) % this.layout.maxThreads;
+    const at = this.waitingAt(this.favourite);
     const request = Atomics.load(this.words, at);
-    if (request < 0 && this.search(~request & CLASS_MASK, QUICK_ATTEMPTS)) this.give(at, request);
+    if (request < 0) this.answer(at, request);
   }
 
   /** Clears one dead node and part of what it holds. Returns whether there was one. */
@@ -106,12 +119,6 @@ export class Supply {
   gift(slot: number): number {
     const value = Atomics.load(this.words, this.waitingAt(slot));
     return value > FULL ? value : 0;
-  }
-
-  private share(): void {
-    const at = this.nextFavourite();
-    const request = Atomics.load(this.words, at);
-    if (request < 0) this.answer(at, request);
   }
 
   /** Returns once the request has an answer, from whichever thread. */
@@ -156,8 +163,10 @@ export class Supply {
     // A node of another class in this thread's reserve may be all that keeps a page from being empty.
     this.reserve.flush();
     let found = pages.touched() < this.layout.pages.pages;
-    for (let page = pages.touched() - 1; page >= 0; page--) {
-      found = this.garbage.rehint(page) || pages.rehint(page, sizeClass) || found;
+    for (let look = 0; look < this.looks && !found; look++) {
+      for (let page = pages.touched() - 1; page >= 0; page--) {
+        found = this.garbage.rehint(page) || pages.rehint(page, sizeClass) || found;
+      }
     }
     return !found && pages.claims() === claimsBefore;
   }
@@ -170,11 +179,6 @@ export class Supply {
 
   private allAttempts(): number {
     return this.layout.pages.pages + QUICK_ATTEMPTS;
-  }
-
-  private nextFavourite(): number {
-    this.favourite = (this.favourite + this.stride) % this.layout.maxThreads;
-    return this.waitingAt(this.favourite);
   }
 
   private waitingAt(slot: number): number {

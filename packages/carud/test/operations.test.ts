@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { branchHeader, carud, dataHeader, ReleasedError } from '../dist/index.js';
+import { branchHeader, carud, dataHeader, ReleasedError, TermheapError } from '../dist/index.js';
 import { BINARY, chain, checkTree, tree, UNARY, usedBytes } from './terms.mjs';
 
 const coded = (code) => expect.objectContaining({ code });
@@ -145,6 +145,28 @@ describe('bad use', () => {
     expect(() => heap.build(dataHeader(0, 1), [0], 0)).toThrow(coded('ERR_INVALID_ARGUMENT'));
     expect(() => heap.make(0, Array(1021).fill(0))).toThrow(coded('ERR_LIMIT'));
     expect(() => heap.make(-1)).toThrow(/data/);
+  });
+
+  test('a number that cannot be a node, or a list that is too short, is refused and damages nothing', () => {
+    const heap = small();
+    const node = chain(heap, 1);
+    const wrapped = node - 2 ** 32;
+    const calls = [
+      () => heap.build1(UNARY, wrapped),
+      () => heap.build2(BINARY, 0, undefined),
+      () => heap.build(UNARY, [wrapped], 0),
+      () => heap.build(UNARY, [node]),
+      () => heap.build(BINARY, [node], 0),
+      () => heap.make(0, [2]),
+      () => heap.make(0, [wrapped]),
+      () => heap.retain(2),
+      () => heap.pin(2 ** 30),
+      () => heap.unpin(node + 0.5),
+      () => heap.read(2),
+    ];
+    for (const call of calls) expect(call).toThrow(TermheapError);
+    heap.release(node);
+    expect(usedBytes(carud.open(heap.handle, 100))).toBe(0);
   });
 
   test.each([{ maxBytes: 100 }, { maxBytes: 2 ** 33 }, { maxThreads: 0 }, { reserveSize: '8' }, { pageBytes: 48 }])(

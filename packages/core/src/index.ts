@@ -1,4 +1,5 @@
 export { Areas, type BufferFormat, createBuffer, type HeapHandle, openBuffer } from './buffer.js';
+export { NodeChecks } from './checks.js';
 export * from './errors.js';
 export type { Collector, Heap, HeapStats } from './heap.js';
 export { type HintLayout, HintSet, layoutHints } from './hints.js';

@@ -64,3 +64,34 @@ test('a full overflow refuses a root, and what one thread gives back another can
   for (let i = 0; i < 5000; i++) hold(second, 4 + i * 4);
   expect(second.entries().length).toBe(5000);
 });
+
+test('a thread that keeps a few scattered roots withholds no more of the pool than they need', () => {
+  const nodes = 100_000;
+  const open = tables(nodes);
+  const [first, second] = [open(0), open(1)];
+  for (let i = 1; i <= nodes; i++) hold(first, i * 4);
+  for (let i = 1; i <= nodes; i++) if (i % 200 !== 0) first.remove(i * 4);
+  for (let i = 1; i <= nodes - 500; i++) hold(second, i * 4);
+  expect([first.entries().length, second.entries().length]).toEqual([500, nodes - 500]);
+});
+
+test('two nodes that share a place take one entry each, however often they are held', () => {
+  const table = tables(5000)(0);
+  for (let i = 0; i < 1000; i++) hold(table, 4 + (i % 2) * 2 * (table.mask + 2));
+  expect(table.entries().length).toBe(2);
+});
+
+test('checkOwned writes nothing, so that a stack overflow inside it loses nothing', () => {
+  const areas = new Areas();
+  const layout = layoutRoots(areas, 1, 60);
+  let writes = 0;
+  const words = new Proxy(new Int32Array(areas.words), {
+    set: (all, at, value) => ++writes && Reflect.set(all, at, value),
+  });
+  const table = new RootTable(words, layout, 0);
+  hold(table, 4);
+  hold(table, 4);
+  const before = writes;
+  table.checkOwned([4, 4], 0, 2);
+  expect([before > 0, writes]).toEqual([true, before]);
+});

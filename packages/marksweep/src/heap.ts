@@ -28,7 +28,7 @@ import {
   type HeapMap,
   type HeapStats,
   InvalidArgumentError,
-  LimitError,
+  NodeChecks,
   type Ref,
   ReleasedError,
   Reserve,
@@ -55,6 +55,8 @@ export class ContractHeap implements Heap {
   protected readonly parts: Parts;
   /** @internal */
   protected closed = false;
+  /** @internal */
+  protected readonly checks: NodeChecks;
   private readonly roots: RootTable;
   private readonly nursery: Nursery;
   /** What this thread's private nodes have as their owner. */
@@ -75,6 +77,7 @@ export class ContractHeap implements Heap {
     this.words = words;
     this.handle = handle;
     this.threadId = slots.threadId;
+    this.checks = new NodeChecks(layout.pages, NODE.PREFIX);
     this.roots = roots;
     this.nursery = nursery;
     this.owner = PRIVATE + slots.slot;
@@ -86,7 +89,8 @@ export class ContractHeap implements Heap {
   }
 
   build(header: Header, children: ArrayLike<number>, start: number): Ref {
-    this.checkHeader(header, 0);
+    this.checkOpen();
+    this.checks.build(header, children, start);
     const { words, roots } = this;
     const length = header & LENGTH_MASK;
     roots.checkOwned(children, start, start + length);
@@ -107,7 +111,7 @@ export class ContractHeap implements Heap {
     const node = words[unaries + reserved] as Ref;
     const root = firstRoot + ((node >> 1) & rootMask);
     const firstAt = firstRoot + ((first >> 1) & rootMask);
-    if (node === 0 || words[root] !== 0 || (first > 0 && words[firstAt] !== first)) {
+    if (node === 0 || words[root] !== 0 || (first > 0 ? words[firstAt] : first | 0) !== first) {
       return this.buildSlowly(header, 1, first, 0);
     }
     if (first > 0) this.takeRoot(firstAt, first);
@@ -131,8 +135,9 @@ export class ContractHeap implements Heap {
     if (
       node === 0 ||
       words[root] !== 0 ||
-      (first > 0 && (words[firstAt] !== first || (first === second && words[firstAt + 1] === 0))) ||
-      (second > 0 && words[secondAt] !== second)
+      (first > 0 ? words[firstAt] : first | 0) !== first ||
+      (first > 0 && first === second && words[firstAt + 1] === 0) ||
+      (second > 0 ? words[secondAt] : second | 0) !== second
     ) {
       return this.buildSlowly(header, 2, first, second);
     }
@@ -149,7 +154,8 @@ export class ContractHeap implements Heap {
   }
 
   buildData(header: Header): Ref {
-    this.checkHeader(header, DATA_FLAG);
+    this.checkOpen();
+    this.checks.data(header);
     return this.adopt(this.allocate(header));
   }
 
@@ -167,6 +173,7 @@ export class ContractHeap implements Heap {
   retain(ref: Ref): Ref {
     this.checkOpen();
     if (ref > 0 && !this.roots.holdOrMakeRoom(ref)) {
+      this.checks.node(ref);
       this.count(ref);
       this.roots.add(ref);
     }
@@ -181,13 +188,16 @@ export class ContractHeap implements Heap {
   pin(ref: Ref): void {
     this.checkOpen();
     if (ref <= 0) return;
+    this.checks.node(ref);
     if (this.words[ref + OWNER] >= PRIVATE) this.publish(ref, 0);
     this.parts.sources.protect(ref);
   }
 
   unpin(ref: Ref): void {
     this.checkOpen();
-    if (ref > 0) this.parts.sources.unprotect(ref);
+    if (ref <= 0) return;
+    this.checks.node(ref);
+    this.parts.sources.unprotect(ref);
   }
 
   collect(): void {
@@ -277,20 +287,10 @@ export class ContractHeap implements Heap {
   }
 
   /** @internal */
-  protected checkHeader(header: Header, kind: number): void {
-    this.checkOpen();
-    if ((header & DATA_FLAG) !== kind) {
-      throw new InvalidArgumentError('buildData takes a data header, and build a branch header.');
-    }
-    const longest = Math.min(MAX_LENGTH, this.parts.layout.pages.classOf.length - 1 - OVERHEAD);
-    if ((header & LENGTH_MASK) > longest) throw new LimitError(`A node of this heap has at most ${longest} words.`);
-  }
-
-  /** @internal */
   protected checkNode(node: number): void {
     this.checkOpen();
-    const { cellsStart, pages, pageWords } = this.parts.layout.pages;
-    this.checkReachable(checkInteger('node', node, cellsStart + NODE.PREFIX, cellsStart + pages * pageWords - 1));
+    this.checks.node(node);
+    this.checkReachable(node);
   }
 
   /** @internal Catches the misuse that costs nothing to see. */

@@ -47,7 +47,8 @@ export class MarksweepHeap extends ContractHeap {
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     checkInteger('room', room, children.length, MAX_LENGTH);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), room);
-    this.checkHeader(header, 0);
+    this.checkOpen();
+    this.checks.branch(header);
     for (const child of children) this.checkChild(child);
     const node = this.allocate(header);
     for (let i = 0; i < room; i++) {
