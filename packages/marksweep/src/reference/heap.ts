@@ -10,7 +10,6 @@ import {
   checkInteger,
   HeapFullError,
   type HeapHandle,
-  InvalidArgumentError,
   openBuffer,
   ReleasedError,
   ThreadSlots,
@@ -27,7 +26,7 @@ const GOLDEN_RATIO = 0x9e3779b9;
 /** One thread's view of the heap. A node is a number from 1 to `nodes`. */
 export class MarksweepReferenceHeap {
   /** The paper's `self`: this thread's address for `send`, `receive` and `check`, from 0. */
-  readonly self: number;
+  readonly process: number;
   /** The paper's N. */
   readonly nodes: number;
 
@@ -56,10 +55,10 @@ export class MarksweepReferenceHeap {
     this.node = new Int32Array(layout.shape.width);
     this.roots = new Uint32Array(layout.nodes + 1);
     this.slots = new ThreadSlots(words, layout.slots, layout.maxThreads, threadId);
-    this.self = this.slots.slot;
-    this.records = new Records(words, layout.records, layout.shape, this.self);
-    this.collector = new Collector(words, layout, this.records, this.self);
-    this.random = Math.imul(this.self + 1, GOLDEN_RATIO);
+    this.process = this.slots.slot;
+    this.records = new Records(words, layout.records, layout.shape, this.process);
+    this.collector = new Collector(words, layout, this.records, this.process);
+    this.random = Math.imul(this.process + 1, GOLDEN_RATIO);
   }
 
   /** Returns a new root without children. Locations 200 to 207 are those of `make`, with n = 0. */
@@ -94,11 +93,16 @@ export class MarksweepReferenceHeap {
     }
   }
 
-  /** Returns child number `rth` of `x`, counted from 1, or 0 if there is none. */
-  getChild(x: number, rth: number): number {
-    checkInteger('rth', rth, 0, Number.MAX_SAFE_INTEGER);
+  /** Returns a child of `x`, or 0 if there is none. `index` counts from 0, where the paper's `rth` counts from 1. */
+  getChild(x: number, index: number): number {
+    checkInteger('index', index, 0, Number.MAX_SAFE_INTEGER);
     const node = this.read(x); // 280, 281, 283
-    return rth >= 1 && rth <= node[ARITY] ? node[CHILD + rth - 1] : 0; // 282
+    return index < node[ARITY] ? node[CHILD + index] : 0; // 282
+  }
+
+  /** Returns how many children `x` has now. */
+  arity(x: number): number {
+    return this.read(x)[ARITY];
   }
 
   /** Returns the application data of `x`. */
@@ -132,19 +136,20 @@ export class MarksweepReferenceHeap {
     roots[z]--;
   }
 
-  /** Puts a node that this thread can reach in its mailbox to thread `r`, which must be empty. */
-  send(x: number, r: number): void {
+  /** Puts a node that this thread can reach in its mailbox to thread `r`. Returns false if that is full. */
+  send(x: number, r: number): boolean {
     this.checkNode(x);
-    if (!this.check(this.self, r)) throw new InvalidArgumentError(`The mailbox to thread ${r} is not empty.`);
+    if (!this.check(this.process, r)) return false;
     this.addToSrcnt(x, 1); // 500 to 503
-    Atomics.store(this.words, this.mailbox(this.self, r), x); // 504
+    Atomics.store(this.words, this.mailbox(this.process, r), x); // 504
+    return true;
   }
 
-  /** Empties the mailbox from thread `r`, which must be full, and returns its node as a root. */
+  /** Empties the mailbox from thread `r`, and returns its node as a root, or 0 if there is none. */
   receive(r: number): number {
-    const mailbox = this.mailbox(r, this.self);
+    const mailbox = this.mailbox(r, this.process);
     const x = Atomics.load(this.words, mailbox); // 550
-    if (x === 0) throw new InvalidArgumentError(`The mailbox from thread ${r} is empty.`);
+    if (x === 0) return 0;
     if (this.roots[x] !== 0) this.addToSrcnt(x, -1); // 551 to 555
     Atomics.store(this.words, mailbox, 0); // 551, 559
     this.roots[x]++;

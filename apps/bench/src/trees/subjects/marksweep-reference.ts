@@ -19,8 +19,8 @@ function open(handle: HeapHandle): Trees {
 
   function sum(tree: number): number {
     const data = heap.getData(tree);
-    const left = heap.getChild(tree, 1);
-    return left === 0 ? data : data + sum(left) + sum(heap.getChild(tree, 2));
+    const left = heap.getChild(tree, 0);
+    return left === 0 ? data : data + sum(left) + sum(heap.getChild(tree, 1));
   }
 
   return { make, sum, drop: (tree) => heap.unProtect(tree), collect: () => heap.gCollect() };
