@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { checkCount, UsageError } from './errors.js';
 import type { CodePattern, Fault } from './load/patterns.js';
 import { loadProgram, type Program } from './load/program.js';
@@ -154,6 +155,8 @@ export async function explore(module: URL | string, options: ExploreOptions = {}
     1,
     seed === undefined,
   );
+  // Nothing that a run makes outlives it, but V8 can come to guess that it will, which halves the speed of a search.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const tally = new Tally();
   const replaying = options.replay !== undefined;
   const result = replaying ? replayToken(settings, options.replay, tally) : await search(settings, seed, limit, tally);

@@ -1,7 +1,8 @@
 /** Rewrites functions and classes, giving a twin to each function that may have to pause. See rewrite.ts. */
 import type { AnyNode, Class, Function as FunctionNode, MethodDefinition, Property } from 'acorn';
+import { MAX_CAPTURES } from '../run/twins.js';
 import type { Context, Rewriter } from './rewrite.js';
-import { isArguments, isNewTarget, isSuper, isThis, mentions } from './syntax.js';
+import { isArguments, isNewTarget, isSuper, isThis, mentions, walk } from './syntax.js';
 
 type Fn = FunctionNode & AnyNode;
 
@@ -11,11 +12,12 @@ function parameters(rewriter: Rewriter, fn: Fn, context: Context): string[] {
 
 /** The context inside a function. Only an arrow keeps the `this` and `new.target` of what surrounds it. */
 function inside(fn: Fn, outer: Context): Context {
-  return fn.type === 'ArrowFunctionExpression' ? { ...outer, twin: undefined } : { privates: outer.privates };
+  const { privates, captured } = outer;
+  return fn.type === 'ArrowFunctionExpression' ? { ...outer, twin: undefined } : { privates, captured };
 }
 
 /** A twin's parameters and body, or undefined if the function cannot pause or has no need to. */
-function twinOf(rewriter: Rewriter, fn: Fn, context: Context, always = false): string | undefined {
+function twinOf(rewriter: Rewriter, fn: Fn, context: Context, always = false, first?: string): string | undefined {
   if (fn.async || fn.generator) return undefined;
   const twin = { depth: 0, temporaries: 0, pauses: always };
   const code = rewriter.emit(fn.body, { ...context, twin });
@@ -27,6 +29,7 @@ function twinOf(rewriter: Rewriter, fn: Fn, context: Context, always = false): s
     list.unshift('$$box');
     body = `const $$target = $$box.target; ${body}`;
   }
+  if (first !== undefined) list.unshift(first);
   return `(${list.join(', ')}) { ${names.length > 0 ? `let ${names.join(', ')};` : ''} ${body}\n}`;
 }
 
@@ -37,37 +40,76 @@ function plainOf(rewriter: Rewriter, fn: Fn, outer: Context): string {
   );
 }
 
+/**
+ * Each evaluation of `function*` makes a prototype and a hidden class, which keep a whole run alive until the next full
+ * collection. So a closure's twin is declared once, at the top level, and reaches what it captures through an accessor.
+ * Returns how to pair the function with that twin, or undefined if its body would not mean the same up there.
+ */
+function hoist(rewriter: Rewriter, fn: Fn, plain: string, outer: Context): string | undefined {
+  const captures = rewriter.source.capturesOf(fn);
+  let usesPrivate = false;
+  walk(fn, (node) => {
+    usesPrivate ||= node.type === 'PrivateIdentifier';
+    return true;
+  });
+  if (!captures || captures.length >= MAX_CAPTURES || usesPrivate || mentions(fn, isArguments)) return undefined;
+  const cases = captures.map(
+    ([use]) => `$$set ? (${rewriter.target(use, outer)} = $$value) : ${rewriter.emit(use, outer)}`,
+  );
+  const captured = new Map(captures.flatMap((uses, i) => uses.map((use): [AnyNode, string] => [use, `$$env.v${i}`])));
+  const lexicalThis = fn.type === 'ArrowFunctionExpression' && mentions(fn, isThis);
+  if (lexicalThis) cases.push(thisIn(outer));
+  const name = `$$hoisted${fn.start}`;
+  if (!rewriter.hoistedTwins.has(name)) {
+    const context = { captured, self: lexicalThis ? `$$env.v${captures.length}` : undefined };
+    rewriter.hoistedTwins.set(name, twinOf(rewriter, fn, context, false, cases.length > 0 ? '$$env' : undefined));
+  }
+  if (rewriter.hoistedTwins.get(name) === undefined) return plain;
+  if (cases.length === 0) return `$$.pair(${plain}, ${name})`;
+  const accessor = cases.map((code, i) => `case ${i}: return ${code};`).join(' ');
+  return `$$.pairClosure(${plain}, ${name}, ($$slot, $$set, $$value) => { switch ($$slot) { ${accessor} } })`;
+}
+
+/** An expression that gives `plain` its twin and evaluates to it. Just `plain` if it gets none. */
+function paired(rewriter: Rewriter, fn: Fn, plain: string, outer: Context): string {
+  const arrow = fn.type === 'ArrowFunctionExpression';
+  if (mentions(fn, (node) => isSuper(node) || isNewTarget(node) || (arrow && isArguments(node)))) return plain;
+  const hoisted = hoist(rewriter, fn, plain, outer);
+  if (hoisted !== undefined) return hoisted;
+  const twin = twinOf(rewriter, fn, inside(fn, outer));
+  if (twin === undefined) return plain;
+  const bind = arrow && mentions(fn, isThis) ? '.bind(this)' : '';
+  return `$$.pairInPlace(${plain}, (${fn.id?.name ?? ''}) => (function* ${twin})${bind})`;
+}
+
+export function thisIn(context: Context): string {
+  return context.self ?? (context.constructs === 'derived' ? '$$box.self' : 'this');
+}
+
 /** The statement that gives a declared function its twin. It goes first in the block, as the function is hoisted. */
 export function registration(rewriter: Rewriter, statement: AnyNode, outer: Context): string {
   const exported = statement.type === 'ExportNamedDeclaration' || statement.type === 'ExportDefaultDeclaration';
   const fn = exported ? statement.declaration : statement;
-  if (fn?.type !== 'FunctionDeclaration' || !fn.id) return '';
-  const twin = twinOf(rewriter, fn, inside(fn, outer));
-  return twin === undefined ? '' : `$$.pair(${fn.id.name}, () => function* ${twin});`;
+  return fn?.type === 'FunctionDeclaration' && fn.id ? `${paired(rewriter, fn, fn.id.name, outer)};` : '';
 }
 
 export function emitFunction(rewriter: Rewriter, fn: Fn, outer: Context): string {
   const plain = plainOf(rewriter, fn, outer);
   if (fn.type === 'FunctionDeclaration' && fn.id) return plain;
-  const arrow = fn.type === 'ArrowFunctionExpression';
-  if (arrow && mentions(fn, (node) => isSuper(node) || isArguments(node) || isNewTarget(node))) return plain;
-  const twin = twinOf(rewriter, fn, inside(fn, outer));
-  if (twin === undefined) return plain;
-  const bind = arrow && mentions(fn, isThis) ? '.bind(this)' : '';
-  const end = fn.type === 'FunctionDeclaration' ? ';' : '';
-  return `($$.pair(${plain}, (${fn.id?.name ?? ''}) => (function* ${twin})${bind}))${end}`;
+  const code = paired(rewriter, fn, plain, outer);
+  return code === plain ? plain : `(${code})${fn.type === 'FunctionDeclaration' ? ';' : ''}`;
 }
 
 /** A method, getter or setter of an object literal. */
 export function emitMethod(rewriter: Rewriter, property: Property, outer: Context): string {
   const fn = property.value as Fn;
   const plain = plainOf(rewriter, fn, outer);
-  const pausable = property.kind === 'init' && !mentions(fn, isSuper);
-  const twin = pausable ? twinOf(rewriter, fn, inside(fn, outer)) : undefined;
-  if (twin === undefined)
+  const expression = `function ${plain}`;
+  const code = property.kind === 'init' ? paired(rewriter, fn, expression, outer) : expression;
+  if (code === expression)
     return rewriter.copy(property, (child) => (child === fn ? plain : rewriter.emit(child, outer)));
   const key = rewriter.emit(property.key, outer);
-  return `${property.computed ? `[${key}]` : key}: $$.pair(function ${plain}, () => function* ${twin})`;
+  return `${property.computed ? `[${key}]` : key}: ${code}`;
 }
 
 /** Twins are methods too, so that `super` and private names work in them. A static block pairs them up. */
@@ -79,7 +121,7 @@ export function emitClass(rewriter: Rewriter, node: Class & AnyNode, outer: Cont
     const method = member.type === 'MethodDefinition' && member.kind === 'method';
     privates.set(member.key.name, method && !member.value.async && !member.value.generator);
   }
-  const context: Context = { privates };
+  const context: Context = { privates, captured: outer.captured };
   const hasFields = members.some(
     (member) =>
       member.type !== 'StaticBlock' &&
@@ -93,7 +135,7 @@ export function emitClass(rewriter: Rewriter, node: Class & AnyNode, outer: Cont
     const fn = member.value;
     // The fields of a derived class are set by `super()` alone, which no generator can call.
     if ((node.superClass && hasFields) || mentions(fn, isArguments)) return undefined;
-    const twin = twinOf(rewriter, fn, { privates, constructs: node.superClass ? 'derived' : 'base' });
+    const twin = twinOf(rewriter, fn, { ...context, constructs: node.superClass ? 'derived' : 'base' });
     if (twin === undefined) return undefined;
     twins.push(`*${name}${twin}`);
     links.push(

@@ -9,6 +9,7 @@ import { messageOf, UsageError } from '../errors.js';
 import { type Edit, Locations } from './locations.js';
 import { type CodePattern, type Fault, locate, replacement } from './patterns.js';
 import { Rewriter } from './rewrite.js';
+import { captureFinder } from './scopes.js';
 import { mentions, walk } from './syntax.js';
 
 export interface Program {
@@ -48,6 +49,7 @@ function parseFile({ url, text }: File): Parsed {
     tree = parse(text, {
       ecmaVersion: 'latest',
       sourceType: 'module',
+      ranges: true,
       onInsertedSemicolon: (at) => semicolons.add(at),
     });
   } catch (cause) {
@@ -131,10 +133,12 @@ async function build(entry: string, faults: readonly Fault[], tolerate: readonly
           JSON.stringify(target ? `./${nameOf(target, imported.copy ?? copy)}` : imported.url),
         );
       }
-      const body = new Rewriter({ ...file, semicolons, specifiers, getters }).emit(tree, {});
-      const head = `import { hooks as $$hooks, atomics as Atomics } from ${JSON.stringify(`${KIT}run/hooks.js`)};`;
-      // A `var` and an import would both be looked up anew at each use; a module's constant is folded.
-      const code = `${head} const $$ = $$hooks; ${body}`;
+      const body = new Rewriter({ ...file, semicolons, specifiers, getters, capturesOf: captureFinder(tree) }).emit(
+        tree,
+        {},
+      );
+      const head = `import { hooks as $$, atomics as Atomics } from ${JSON.stringify(`${KIT}run/hooks.js`)};`;
+      const code = `${head} ${body}`;
       locations.modules.set(name, { ...file, code });
       writeFileSync(join(folder, name), code);
     }

@@ -14,14 +14,17 @@
 import type {
   AnyNode,
   AssignmentExpression,
+  AssignmentProperty,
   CallExpression,
   ChainExpression,
   MemberExpression,
   NewExpression,
+  Property,
 } from 'acorn';
 import { NATIVE_NAMES } from '../run/natives.js';
 import { VIEW_METHODS } from '../run/views.js';
-import { emitClass, emitFunction, emitMethod, registration } from './functions.js';
+import { emitClass, emitFunction, emitMethod, registration, thisIn } from './functions.js';
+import type { Captures } from './scopes.js';
 import { childrenOf } from './syntax.js';
 
 export interface Context {
@@ -31,6 +34,9 @@ export interface Context {
   readonly constructs?: 'base' | 'derived';
   /** The private names in scope, and whether each is a method with a twin. */
   readonly privates?: ReadonlyMap<string, boolean>;
+  /** Inside a hoisted twin: what stands for each use of a captured variable, and for an arrow's `this`. */
+  readonly captured?: ReadonlyMap<AnyNode, string>;
+  readonly self?: string;
 }
 
 export interface Source {
@@ -44,19 +50,22 @@ export interface Source {
   readonly specifiers: ReadonlyMap<AnyNode, string>;
   /** The names of all getters in the program that make calls. */
   readonly getters: ReadonlySet<string>;
+  readonly capturesOf: (fn: AnyNode) => Captures | undefined;
 }
 
 const ENDS_IN_SEMICOLON =
-  /^((Expression|Return|Throw|Break|Continue)Statement|VariableDeclaration|PropertyDefinition)$/;
+  /^((Expression|Return|Throw|Break|Continue)Statement|(Variable|ExportDefault)Declaration|PropertyDefinition)$/;
 /** Built-in methods that read the whole of a view that is passed to them. */
 const READS_ARGUMENTS = new Set(['from', 'decode', 'apply']);
 const BURN = 'if (--$$.fuel < 0) $$.exhausted();';
 
 export class Rewriter {
+  /** The twins to declare at the top level, by name. Undefined for a function that needs none. */
+  readonly hoistedTwins = new Map<string, string | undefined>();
   /** Parts of an optional chain that have been evaluated already. */
   private readonly evaluated = new Map<AnyNode, string>();
 
-  constructor(private readonly source: Source) {}
+  constructor(readonly source: Source) {}
 
   /** A comment from which a stack frame finds its way back to the source. */
   mark(node: AnyNode): string {
@@ -90,12 +99,14 @@ export class Rewriter {
       case 'MemberExpression':
         if (this.isIndexed(node)) return `$$.place(${this.operands(node, context)}).value`;
         return this.children(node, context);
+      case 'Identifier':
+        return context.captured?.get(node) ?? node.name;
       case 'ArrayPattern':
       case 'ObjectPattern':
       case 'RestElement':
         return this.copy(node, (child) => this.target(child, context));
       case 'Property':
-        return this.assigning(node, node.value, context);
+        return this.longhand(node, context) + this.assigning(node, node.value, context);
       case 'AssignmentPattern':
         return this.assigning(node, node.left, context);
       default:
@@ -105,10 +116,15 @@ export class Rewriter {
 
   private rewrite(node: AnyNode, context: Context): string {
     switch (node.type) {
-      case 'Program':
-        return this.hoisted(node.body, context) + this.children(node, context);
+      case 'Program': {
+        const code = this.registrations(node.body, context) + this.children(node, context);
+        const twins = [...this.hoistedTwins].map(([name, twin]) => (twin ? `\nfunction* ${name}${twin}` : ''));
+        return code + twins.join('');
+      }
+      case 'Identifier':
+        return context.captured?.has(node) ? `(0, ${context.captured.get(node)})` : node.name;
       case 'BlockStatement':
-        return `{${this.hoisted(node.body, context)}${this.children(node, context).slice(1)}`;
+        return `{${this.registrations(node.body, context)}${this.children(node, context).slice(1)}`;
       case 'FunctionDeclaration':
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
@@ -117,9 +133,10 @@ export class Rewriter {
       case 'ClassExpression':
         return emitClass(this, node, context);
       case 'Property':
-        return node.method || node.kind !== 'init' ? emitMethod(this, node, context) : this.children(node, context);
+        if (node.method || node.kind !== 'init') return emitMethod(this, node, context);
+        return this.longhand(node, context) + this.children(node, context);
       case 'ThisExpression':
-        return context.constructs === 'derived' ? '$$box.self' : 'this';
+        return thisIn(context);
       case 'MetaProperty':
         if (node.meta.name === 'import') return `($$.meta(${JSON.stringify(this.source.url)}))`;
         return context.constructs ? '$$target' : 'new.target';
@@ -140,6 +157,12 @@ export class Rewriter {
         if (node.operator !== 'delete') return this.children(node, context);
         if (node.argument.type === 'ChainExpression') return this.source.text.slice(node.start, node.end);
         return this.copy(node, (child) => this.children(child, context));
+      case 'ObjectExpression': {
+        // After a leading spread, V8 11 makes new hidden classes at each evaluation, and they outlive the run.
+        const code = this.children(node, context);
+        const spreads = node.properties[0]?.type === 'SpreadElement' && !code.includes('__proto__');
+        return spreads ? `{ __proto__: $$.objectPrototype, ${code.slice(1)}` : code;
+      }
       case 'SpreadElement':
         return `...$$.iterate(${this.value(node.argument, context)})`;
       case 'VariableDeclarator':
@@ -178,7 +201,13 @@ export class Rewriter {
     return this.copy(node, (child) => (child === left ? this.target(child, context) : this.emit(child, context)));
   }
 
-  private hoisted(statements: AnyNode[], context: Context): string {
+  /** The key that a shorthand property needs once its variable has another name. */
+  private longhand({ shorthand, value }: Property | AssignmentProperty, context: Context): string {
+    const variable = value.type === 'AssignmentPattern' ? value.left : value;
+    return shorthand && variable.type === 'Identifier' && context.captured?.has(variable) ? `${variable.name}: ` : '';
+  }
+
+  private registrations(statements: AnyNode[], context: Context): string {
     return statements.map((statement) => registration(this, statement, context)).join('');
   }
 
@@ -305,8 +334,7 @@ export class Rewriter {
       else if (method.object.type !== 'Super')
         load = `${f} = (${v} = ${receiver(method)})${this.selector(method, context)}`;
       else {
-        const derived = context.constructs === 'derived';
-        load = `${v} = ${derived ? '$$box.self' : 'this'}, ${f} = super${this.selector(method, context)}`;
+        load = `${v} = ${thisIn(context)}, ${f} = super${this.selector(method, context)}`;
       }
       const find = NATIVE_NAMES.has(name) ? 'nativeTwin' : 'twin';
       // The callee is taken before `f` is overwritten with its twin, which then says what the call returned.

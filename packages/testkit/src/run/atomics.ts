@@ -37,16 +37,12 @@ function instrument(name: string): Native {
     execution.cannotPause();
     return perform(execution, name, native, [view, index, first, second]);
   };
-  return pair(
-    plain,
-    () =>
-      function* (view: unknown, index: unknown, first: unknown, second: unknown): Pausing {
-        const execution = live.running as Execution;
-        if (!execution.shares(view)) return native(view, index, first, second);
-        if (execution.preempted()) yield;
-        return perform(execution, name, native, [view, index, first, second]);
-      },
-  );
+  return pair(plain, function* (view: unknown, index: unknown, first: unknown, second: unknown): Pausing {
+    const execution = live.running as Execution;
+    if (!execution.shares(view)) return native(view, index, first, second);
+    if (execution.preempted()) yield;
+    return perform(execution, name, native, [view, index, first, second]);
+  });
 }
 
 function* wait(view: Int32Array, index: number, expected: number, timeout = Infinity): Pausing<string> {
@@ -97,14 +93,10 @@ export const atomics: object = Object.create(
   Atomics,
   Object.getOwnPropertyDescriptors({
     ...Object.fromEntries(['load', 'store', 'compareExchange', ...MODIFIERS].map((name) => [name, instrument(name)])),
-    wait: pair(waitPlainly, () => wait),
-    notify: pair(
-      notify,
-      () =>
-        function* (view: Int32Array, index: number, count?: number): Pausing<number> {
-          if (live.running?.preempted()) yield;
-          return notify(view, index, count);
-        },
-    ),
+    wait: pair(waitPlainly, wait),
+    notify: pair(notify, function* (view: Int32Array, index: number, count?: number): Pausing<number> {
+      if (live.running?.preempted()) yield;
+      return notify(view, index, count);
+    }),
   }),
 );

@@ -237,8 +237,7 @@ export class Execution extends Scheduler {
       if (second !== undefined) this.depend(second, write);
     }
     this.journal?.access(thread.index, serial, verb, region.id, view, index, before);
-    if (memory.racedWith >= 0)
-      this.fail({ kind: 'race', reason: 'Data race: nothing orders the two accesses marked "!".' });
+    if (memory.racedWith >= 0) this.fail({ kind: 'race', reason: 'Data race.' });
     return cell;
   }
 }

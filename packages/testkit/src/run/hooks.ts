@@ -30,6 +30,7 @@ function get(object: unknown, key: unknown): unknown {
 }
 
 export const hooks = Object.assign(live, twins, {
+  objectPrototype: Object.prototype,
   nativeTwin,
   read,
   write,

@@ -21,7 +21,7 @@ function cannotPause(name: string): never {
 
 /** Gives the methods of a class their twins, which another object has under the same names. */
 function pairAll(prototype: object, twins: object): void {
-  for (const [name, twin] of Object.entries(twins)) pair(Reflect.get(prototype, name), () => twin);
+  for (const [name, twin] of Object.entries(twins)) pair(Reflect.get(prototype, name), twin);
 }
 
 export class ThreadFront implements Thread {
@@ -122,7 +122,7 @@ pairAll(ThreadFront.prototype, {
 
 class ChannelFront<T> implements Channel<T> {
   readonly queue: { value: T; clock: Clock }[] = [];
-  private readonly cell = new Cell();
+  readonly cell = new Cell();
 
   constructor(readonly execution: Execution) {}
 
@@ -156,6 +156,8 @@ pairAll(ChannelFront.prototype, {
   },
 
   *receive(this: ChannelFront<unknown>): Pausing {
+    // It may wait for ever, and must still count as wanting the message that another thread took.
+    this.execution.depend(this.cell, true);
     if (this.execution.block('a message', () => this.queue.length > 0)) yield;
     return this.poll();
   },

@@ -4,13 +4,32 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 export type Twin = (this: unknown, ...args: unknown[]) => Pausing;
 type Constructor = new (...args: unknown[]) => object;
 
+/** Reads or writes the variable that a closure captures in a slot. */
+type Accessor = (slot: number, set: boolean, value?: unknown) => unknown;
+
+/** How many variables a hoisted twin can reach. */
+export const MAX_CAPTURES = 64;
+
+/** What a hoisted twin sees of its closure's variables: the properties `v0`, `v1` and so on. */
+class Environment {
+  constructor(readonly access: Accessor) {}
+}
+
+for (let slot = 0; slot < MAX_CAPTURES; slot++) {
+  Object.defineProperty(Environment.prototype, `v${slot}`, {
+    get(this: Environment): unknown {
+      return this.access(slot, false);
+    },
+    set(this: Environment, value: unknown): void {
+      this.access(slot, true, value);
+    },
+  });
+}
+
 const TWIN = Symbol('twin');
-const MAKE_TWIN = Symbol('makeTwin');
 
 interface Paired {
   [TWIN]?: Twin;
-  /** Making a generator function is slow, and most closures are never called by a thread. */
-  [MAKE_TWIN]?: (plain: unknown) => Twin;
 }
 
 /** How an instance comes to be: with no fields, with fields to set first, or from the parent class. */
@@ -20,30 +39,45 @@ const constructors = new WeakMap<object, { twin: Twin; birth: Birth }>();
 /** Passed to a rewritten constructor, makes it set the fields and skip its body. */
 export const blank = Symbol('blank');
 
-export function pair<F extends object>(plain: F, make: (plain: unknown) => unknown): F {
-  (plain as Paired)[MAKE_TWIN] = make as Paired[typeof MAKE_TWIN];
+export function pair<F extends object>(plain: F, pausing: (this: never, ...args: never[]) => Pausing): F {
+  (plain as Paired)[TWIN] = pausing as Twin;
   return plain;
 }
 
+export function pairClosure(plain: Callable, hoisted: Twin, access: Accessor): Callable {
+  return pair(plain, function (this: unknown, ...args: unknown[]) {
+    return hoisted.call(this, new Environment(access), ...args);
+  });
+}
+
+/** For a twin that cannot be hoisted. It is made on first use, since most closures are never called by a thread. */
+export function pairInPlace(plain: Callable, make: (plain: Callable) => Twin): Callable {
+  let made: Twin | undefined;
+  return pair(plain, function (this: unknown, ...args: unknown[]) {
+    made ??= make(plain);
+    return made.apply(this, args);
+  });
+}
+
 export function twin(fn: unknown): Twin | undefined {
-  if (typeof fn !== 'function') return undefined;
-  const paired = fn as Paired;
-  const make = paired[MAKE_TWIN];
-  if (make === undefined) return undefined;
-  paired[TWIN] ??= make(fn);
-  return paired[TWIN];
+  return typeof fn === 'function' ? (fn as Paired)[TWIN] : undefined;
 }
 
 /** Calls a function from a twin. */
-export function* invoke(fn: unknown, self: unknown, ...args: unknown[]): Pausing {
-  const pausing = twin(fn);
-  return pausing === undefined ? (fn as Callable).apply(self, args) : yield* pausing.apply(self, args);
+export function invoke(fn: unknown, self: unknown, ...args: unknown[]): Pausing {
+  return twin(fn)?.apply(self, args) ?? withoutPause(fn as Callable, self, args);
+}
+
+// biome-ignore lint/correctness/useYield: it stands in for a twin, and has nowhere to pause.
+function* withoutPause(fn: Callable, self: unknown, args: unknown[]): Pausing {
+  return fn.apply(self, args);
 }
 
 export function bind(self: unknown, fn: unknown, ...first: unknown[]): unknown {
   if (typeof fn !== 'function') return fn;
   const bound: Callable = fn.bind(self, ...first);
-  return twin(fn) === undefined ? bound : pair(bound, () => twin(fn)?.bind(self, ...first));
+  const pausing = twin(fn);
+  return pausing === undefined ? bound : pair(bound, pausing.bind(self, ...first));
 }
 
 function take(home: object, name: string): Twin {
@@ -55,7 +89,7 @@ function take(home: object, name: string): Twin {
 export function pairMethod(home: object, key: PropertyKey, name: string): void {
   const method = take(home, name);
   const descriptor = Object.getOwnPropertyDescriptor(home, key);
-  pair(descriptor?.get ?? descriptor?.value, () => method);
+  pair(descriptor?.get ?? descriptor?.value, method);
 }
 
 /** The twin of the getter that `object[name]` would call. */

@@ -29,6 +29,8 @@ export class ScheduleFailure extends Error {
 
 const RADIX = 36;
 const ERROR_FRAMES = 4;
+/** Bounds the work of minimising a long random schedule. */
+const MAX_TRIALS = 500;
 
 function toToken(deviations: readonly Deviation[]): string {
   return ['s', ...deviations.map(([serial, option]) => serial.toString(RADIX) + option.toString(RADIX))].join('-');
@@ -53,7 +55,7 @@ export function replay(
 /** Drops deviations, one or two at a time, for as long as the run still fails in the same way. */
 export function minimise(settings: Settings, failed: Execution): Execution {
   let best = failed;
-  for (let i = best.deviations.length - 1; i >= 0; i--) {
+  for (let i = best.deviations.length - 1, trials = 0; i >= 0 && trials < MAX_TRIALS; i--, trials++) {
     for (const count of [1, 2]) {
       const run = replay(settings, best.deviations.toSpliced(i, count));
       // A serial number may now name another decision, so the run may have deaths that the options rule out.
@@ -79,6 +81,11 @@ export function report(settings: Settings, failed: Execution, locations: Locatio
   const { problem } = run;
   if (problem === undefined || problem.kind !== failed.problem?.kind) throw diverged();
   const marked = new Set(problem.kind === 'race' ? [racedWith, run.accesses - 1] : []);
+  const racing = journal.entries.filter(({ serial }) => marked.has(serial));
+  const sides = racing.map(
+    ({ thread, text, lines }) => `${text.split(':')[0]} by ${run.runners[thread].name} at ${lines[0]}`,
+  );
+  const reason = racing.length > 0 ? `Data race: nothing orders ${sides.join(' and ')}.` : problem.reason;
   const names = run.runners.map(({ name }) => name);
   const thrownAt = problem.cause instanceof Error ? locations.of(problem.cause.stack).slice(0, ERROR_FRAMES) : [];
   const token = toToken(run.deviations);
@@ -90,5 +97,5 @@ export function report(settings: Settings, failed: Execution, locations: Locatio
     drawTable(names, journal.entries, marked, whole),
     `${costs.join(', ')}. To run this schedule alone, pass { replay: '${token}' }.`,
   ];
-  return new ScheduleFailure(problem, token, parts.join('\n\n'));
+  return new ScheduleFailure({ ...problem, reason }, token, parts.join('\n\n'));
 }
