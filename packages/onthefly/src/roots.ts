@@ -14,6 +14,8 @@ export type Root = number & { readonly __brand: 'Root' };
 const { ROOTS, TOP, UNFINISHED } = SLOT;
 /** A root stays a small integer in every engine. */
 const ROOT_MASK = 2 ** 30 - 1;
+/** Spreads the slots' first roots apart, so that a root that was posted to another thread is very likely refused. */
+const GOLDEN_RATIO = 0x9e3779b1;
 
 export class PrivateRoots {
   private readonly start: number;
@@ -31,7 +33,7 @@ export class PrivateRoots {
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
-    slot: number,
+    private readonly slot: number,
   ) {
     this.start = slotStart(layout, slot);
     this.indexMask = (1 << (32 - Math.clz32(layout.maxRoots - 1))) - 1;
@@ -108,7 +110,7 @@ export class PrivateRoots {
     Atomics.store(words, this.start + TOP, top + 1);
     // After `top`: a pass that did not count this mutator at its start sees `joins` differ at its end.
     if (top === 0) increment(words, layout.joins);
-    this.issued[top] = top;
+    this.issued[top] = (Math.imul(this.slot, GOLDEN_RATIO) & ROOT_MASK & ~this.indexMask) | top;
     this.vacant[this.vacancies++] = top;
     this.top = top + 1;
   }

@@ -109,6 +109,13 @@ describe('bad input', () => {
     for (const root of [stale, 0, -1, 0.5] as Root[]) expect(() => heap.getData(root)).toThrow(code('ERR_RELEASED'));
   });
 
+  it("includes another thread's root", () => {
+    const heap = heapOf(4);
+    const other = openHeap(heap.handle, 2);
+    other.allocate();
+    expect(() => other.getData(heap.allocate())).toThrow(code('ERR_RELEASED'));
+  });
+
   it('includes one root or one thread too many', () => {
     const heap = heapOf(8, { maxRoots: 3, maxThreads: 1 });
     const [first] = [heap.allocate(), heap.allocate(), heap.allocate()];

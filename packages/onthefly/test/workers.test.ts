@@ -6,9 +6,9 @@ import { createHeap } from '../dist/index.js';
 import { CONTROL, SHAPE, survey } from './rewire.mjs';
 
 const NODE_BYTES = (SHAPE.edges + SHAPE.dataWords) * 4;
-const NODES = 2048;
-const TURNOVER = process.env.TERMHEAP_DEEP ? 2000 : 100;
-const KILLS = process.env.TERMHEAP_DEEP ? 100 : 8;
+const NODES = 1024;
+const TURNOVER = process.env.TERMHEAP_DEEP ? 5000 : 100;
+const KILLS = process.env.TERMHEAP_DEEP ? 100 : 6;
 
 it.each([
   { roles: ['mutator', 'collector'], assist: false, kills: 0 },

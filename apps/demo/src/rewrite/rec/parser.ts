@@ -97,7 +97,8 @@ class Parser {
   }
 
   private leaf(name: string, line: number): Term {
-    const term = this.names.variables.get(name) ?? this.application({ symbol: this.symbol(name, line), args: [], line });
+    const term =
+      this.names.variables.get(name) ?? this.application({ symbol: this.symbol(name, line), args: [], line });
     this.leaves.set(name, term);
     return term;
   }
