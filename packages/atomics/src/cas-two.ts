@@ -69,6 +69,7 @@ export class CasTwo {
 
   private readonly me: number;
   private readonly descriptors: number;
+  private readonly end: number;
   /** Own descriptors that no helper can be using. */
   private spare: number[] = [];
   /** True between operations only if one was cut short by a stack overflow. */
@@ -84,11 +85,13 @@ export class CasTwo {
     checkArea(words, start, CasTwo.size(maxThreads));
     this.me = start + slot * THREAD_WORDS;
     this.descriptors = start + maxThreads * THREAD_WORDS;
+    this.end = start + CasTwo.size(maxThreads);
     this.recover(slot);
   }
 
   /** Returns the value of a word. */
   load(index: number): number {
+    this.checkIndex(index);
     for (;;) {
       const seen = Atomics.load(this.words, index);
       if (seen >= MIN_VALUE) return seen;
@@ -98,6 +101,7 @@ export class CasTwo {
 
   /** Sets one word to `next` if it is `expected`, and says whether it did. */
   cas(index: number, expected: number, next: number): boolean {
+    this.checkIndex(index);
     checkValue(expected);
     checkValue(next);
     for (;;) {
@@ -110,8 +114,8 @@ export class CasTwo {
   /** If both words hold their old values, gives both their new values in one step. Says whether it did. */
   casTwo(index1: number, index2: number, old1: number, old2: number, new1: number, new2: number): boolean {
     // Helpers would trip over a bad argument too, so none gets into a descriptor.
-    checkRange('index1', index1, 0, this.words.length - 1);
-    checkRange('index2', index2, 0, this.words.length - 1);
+    this.checkIndex(index1);
+    this.checkIndex(index2);
     if (index1 === index2) throw invalidArgument(`casTwo needs two different words, and got index ${index1} twice.`);
     checkValue(old1);
     checkValue(old2);
@@ -145,6 +149,13 @@ export class CasTwo {
       this.decide(own, FAILED);
       this.settle(own, markOf(own, slot));
       words[thread + CURRENT] = 0;
+    }
+  }
+
+  private checkIndex(index: number): void {
+    checkRange('index', index, 0, this.words.length - 1);
+    if (index >= this.start && index < this.end) {
+      throw invalidArgument(`Index ${index} lies in the bookkeeping, which is words ${this.start} to ${this.end - 1}.`);
     }
   }
 

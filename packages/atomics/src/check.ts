@@ -10,10 +10,14 @@ export function checkRange(name: string, value: number, min: number, max: number
   throw invalidArgument(`${name} must be a whole number from ${min} to ${max}, not ${shown}.`);
 }
 
+/** Not instanceof: the array may come from another realm. */
+export function isInt32Array(array: Int32Array): boolean {
+  return array?.[Symbol.toStringTag] === 'Int32Array';
+}
+
 /** Throws unless `words` is an `Int32Array` with room for `length` words at `start`. */
 export function checkArea(words: Int32Array, start: number, length: number): void {
-  // Not instanceof: the array may come from another realm.
-  if (words?.[Symbol.toStringTag] !== 'Int32Array') throw invalidArgument('words must be an Int32Array.');
+  if (!isInt32Array(words)) throw invalidArgument('words must be an Int32Array.');
   checkRange('start', start, 0, words.length);
   if (start + length > words.length) {
     throw invalidArgument(`The area needs ${length} words from index ${start}, and the array has ${words.length}.`);

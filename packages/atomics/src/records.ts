@@ -5,7 +5,7 @@
  * starts again. The figure's `indir` is the pointer of versions.ts. Its copy may be torn; here it never is, because a
  * linked version is not reused.
  */
-import { invalidArgument } from './check.js';
+import { invalidArgument, isInt32Array } from './check.js';
 import { Versions, type VersionsShape, versionsSize } from './versions.js';
 
 /** Every thread must give the same shape. */
@@ -51,7 +51,8 @@ export class Records {
   /**
    * Lets `change` edit a copy of the record, and publishes it in one step. If `change` returns `false` or throws,
    * the record stays as it is. Returns whether it was replaced.
-   * `change` runs again whenever another thread came first. It must not keep the copy or call this object.
+   * `change` runs again whenever another thread came first. It must be synchronous, and must not keep the copy or
+   * load or store through this object.
    */
   update(index: number, change: (record: Int32Array) => unknown): boolean {
     for (;;) {
@@ -92,6 +93,8 @@ export class Records {
   private check(record: Int32Array): void {
     // A nested call would move the link or overwrite the copy, and the update would retry for ever or publish junk.
     if (this.changing) throw invalidArgument('The function given to update() must not load or store these records.');
-    if (record?.length !== this.width) throw invalidArgument(`A record must be an Int32Array of length ${this.width}.`);
+    if (!isInt32Array(record) || record.length !== this.width) {
+      throw invalidArgument(`A record must be an Int32Array of length ${this.width}.`);
+    }
   }
 }

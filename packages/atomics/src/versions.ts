@@ -47,6 +47,7 @@ const VALUE = 1;
 
 const NONE = -1;
 const CACHE_LINE_WORDS = 16;
+const GOLDEN_RATIO = 0x9e3779b9;
 const MAX_WORDS = 2 ** 31 - 1;
 
 function threadWordsOf({ maxThreads, maxLinks }: VersionsShape): number {
@@ -89,9 +90,8 @@ export class Versions {
   /** For each link, when it was last made. Only the choice of a link to drop depends on it. */
   private readonly ages: Float64Array;
   private clock = 0;
-  /** What the others announced at the last scan. The spares from `cursor` on were replaced before that scan. */
+  /** A hash set of the others' announcements at the last scan. The spares from `cursor` on were replaced before it. */
   private readonly busy: Int32Array;
-  private busyCount = 0;
   private cursor: number;
 
   constructor(
@@ -116,7 +116,7 @@ export class Versions {
     this.linked = new Int32Array(shape.maxLinks).fill(NONE);
     this.announced = new Int32Array(shape.maxLinks).fill(NONE);
     this.ages = new Float64Array(shape.maxLinks);
-    this.busy = new Int32Array(this.spareCount);
+    this.busy = new Int32Array(2 ** (33 - Math.clz32(this.spareCount)));
     this.cursor = this.spareCount;
   }
 
@@ -150,9 +150,7 @@ export class Versions {
     for (; ; this.cursor++) {
       if (this.cursor === this.spareCount) this.scan();
       const version = this.spare();
-      let i = 0;
-      while (i < this.busyCount && this.busy[i] !== version) i++;
-      if (i === this.busyCount) return this.addressOf(version) + VALUE;
+      if (this.busy[this.bucketOf(version + 1)] === 0) return this.addressOf(version) + VALUE;
     }
   }
 
@@ -206,16 +204,25 @@ export class Versions {
   }
 
   private scan(): void {
-    this.busyCount = 0;
+    this.busy.fill(0);
     for (let slot = 0; slot < this.maxThreads; slot++) {
       if (slot === this.slot) continue;
       const announcements = this.start + slot * this.threadWords + ANNOUNCEMENTS;
       for (let link = 0; link < this.maxLinks; link++) {
         const announced = Atomics.load(this.words, announcements + link);
-        if (announced !== 0) this.busy[this.busyCount++] = announced - 1;
+        if (announced !== 0) this.busy[this.bucketOf(announced)] = announced;
       }
     }
     this.cursor = 0;
+  }
+
+  /** Where an announcement is in `busy`, or would go. The set is never half full. */
+  private bucketOf(announcement: number): number {
+    const { busy } = this;
+    const mask = busy.length - 1;
+    let bucket = Math.imul(announcement, GOLDEN_RATIO) >>> Math.clz32(mask);
+    while (busy[bucket] !== 0 && busy[bucket] !== announcement) bucket = (bucket + 1) & mask;
+    return bucket;
   }
 
   private find(variable: number): number {

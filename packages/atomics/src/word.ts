@@ -2,7 +2,8 @@
 
 /** Sets `words[index]` to `next` if it is `expected`, and says whether it did. A failure is only a read. */
 export function cas(words: Int32Array, index: number, expected: number, next: number): boolean {
-  return Atomics.compareExchange(words, index, expected, next) === expected;
+  // Atomics wraps its arguments to 32 bits, so compare as it did: 2^31 must not report a failure after it stored.
+  return Atomics.compareExchange(words, index, expected, next) === (expected | 0);
 }
 
 /** Adds one to a counter and returns the new value, which wraps at 32 bits. */
@@ -20,5 +21,5 @@ export function decrement(words: Int32Array, index: number): number {
  * Returns the decided value: every proposer gets the same one until the word is set to 0 again.
  */
 export function propose(words: Int32Array, index: number, value: number): number {
-  return Atomics.compareExchange(words, index, 0, value) || value;
+  return Atomics.compareExchange(words, index, 0, value) || value | 0;
 }
