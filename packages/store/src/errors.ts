@@ -6,3 +6,44 @@ export class BadTicketError extends TermheapError {
     super('ERR_BAD_TICKET', message);
   }
 }
+
+const SHOWN_KEYS = 16;
+const SHOWN_LENGTH = 40;
+
+function formatKey(key: unknown): string {
+  if (typeof key !== 'string') return `[${Object(key) === key ? '(object)' : String(key)}]`;
+  if (key.length > SHOWN_LENGTH) return `[${JSON.stringify(key.slice(0, SHOWN_LENGTH))}...]`;
+  return /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+}
+
+/** Such as `$.users[3].name`. A long path loses its middle. */
+export function formatPath(path: readonly unknown[]): string {
+  const format = (keys: readonly unknown[]): string => keys.map(formatKey).join('');
+  if (path.length <= 2 * SHOWN_KEYS) return `$${format(path)}`;
+  return `$${format(path.slice(0, SHOWN_KEYS))} (${path.length - 2 * SHOWN_KEYS} more) ${format(path.slice(-SHOWN_KEYS))}`;
+}
+
+/** A value has a part that cannot be stored, such as a function. */
+export class UnsupportedValueError extends TermheapError {
+  constructor(
+    what: string,
+    /** The keys that lead to that part. */
+    readonly path: readonly unknown[],
+  ) {
+    super('ERR_UNSUPPORTED_VALUE', `${what} cannot be stored, and there is one at ${formatPath(path)}.`);
+  }
+}
+
+/** A value contains itself, and the store's collector cannot collect cycles. */
+export class CycleError extends TermheapError {
+  constructor(
+    /** The keys that lead to the reference that closes the cycle. */
+    readonly path: readonly unknown[],
+  ) {
+    super(
+      'ERR_CYCLE',
+      `The value has a cycle at ${formatPath(path)}, which this store's collector cannot hold. ` +
+        'Use createStore({ collector: marksweep }), with marksweep from @termheap/marksweep.',
+    );
+  }
+}

@@ -13,10 +13,13 @@ export {
   TermheapError,
   TooManyThreadsError,
 } from '@termheap/core';
-export * from './errors.js';
+export { BadTicketError, CycleError, UnsupportedValueError } from './errors.js';
 export { createStore, openStore } from './open.js';
 export type { OpenOptions, StoreOptions } from './options.js';
 export type { Raw } from './raw.js';
 export type { Store, StoreHandle, StoreStats } from './store.js';
 export type { SupervisedWorker } from './supervisor.js';
 export type { FunctionSymbol } from './symbols.js';
+export { Term } from './term.js';
+export type { Path, Ticket, View } from './types.js';
+export type { Kind } from './values/members.js';

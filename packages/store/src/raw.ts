@@ -2,6 +2,7 @@ import { type Header, InvalidArgumentError, type Ref } from '@termheap/core';
 import type { Context } from './context.js';
 import { BadTicketError } from './errors.js';
 import type { FunctionSymbol } from './symbols.js';
+import { own, refOf, type Term } from './term.js';
 import { fitsInteger, integer, integerValue, SIZE, TAG, tagOf } from './values/layout.js';
 
 /**
@@ -29,6 +30,11 @@ export interface Raw {
   /** Turns a borrowed or owned reference into one more owned reference, and returns it. */
   retain(ref: Ref): Ref;
   release(ref: Ref): void;
+
+  /** The reference of a term, borrowed from it. */
+  refOf(term: Term): Ref;
+  /** Returns an owned Term for a borrowed or owned reference, which stays the caller's. */
+  termOf(ref: Ref): Term;
 
   /** Returns a raw ticket, a safe integer, for a borrowed or owned reference. It does not tell which store it is from. */
   share(ref: Ref): number;
@@ -58,6 +64,8 @@ export function createRaw(context: Context): Raw {
     build2: heap.build2.bind(heap),
     retain: heap.retain.bind(heap),
     release: heap.release.bind(heap),
+    refOf: (term) => refOf(context, term),
+    termOf: (ref) => own(context, heap.retain(ref)),
     share(ref) {
       context.checkOpen();
       return tickets.issue(ref);

@@ -1,8 +1,20 @@
-import { checkInteger, type Heap, type HeapHandle, type HeapStats, workerThreadId } from '@termheap/core';
+import {
+  checkInteger,
+  type Heap,
+  type HeapHandle,
+  type HeapStats,
+  InvalidArgumentError,
+  workerThreadId,
+} from '@termheap/core';
 import { Context } from './context.js';
+import { BadTicketError } from './errors.js';
 import { createRaw, type Raw } from './raw.js';
 import { exitedThreadId, type SupervisedWorker, Supervisor } from './supervisor.js';
 import type { FunctionSymbol } from './symbols.js';
+import { own, type Term } from './term.js';
+import type { Stored, Ticket } from './types.js';
+import { build } from './values/builder.js';
+import { pushValue, pushValues } from './values/encode.js';
 
 /** Opens a store in another thread. It survives `postMessage` and `workerData`, and serves any number of threads. */
 export interface StoreHandle {
@@ -20,6 +32,7 @@ export interface StoreStats extends HeapStats {
 }
 
 export const MAX_THREAD_ID = 2 ** 31 - 2;
+const TICKET = /^[0-9a-z]{1,7}-[0-9a-z]{1,7}:(0|[1-9][0-9]{0,15})$/;
 
 /** One thread's view of a store. `createStore` and `openStore` make one. */
 export class Store {
@@ -36,6 +49,41 @@ export class Store {
     this.handle = Object.freeze({ collector: handle.collector, heap: handle.heap, tables: handle.tables });
     this.threadId = heap.threadId - workerThreadId(0);
     this.raw = createRaw(this.#context);
+  }
+
+  /** Copies a value into the store, and returns an owned Term. A Term inside the value is linked, not copied. */
+  from<T>(value: T): Term<Stored<T>> {
+    const context = this.#context;
+    return own(
+      context,
+      build(context, (builder) => pushValue(context, builder, value)),
+    );
+  }
+
+  /** Returns the owned application of a symbol to arguments, each of which is stored as by `from`. */
+  apply(symbol: FunctionSymbol, args: readonly unknown[] = []): Term {
+    const context = this.#open();
+    const { header, name, arity } = context.symbols.check(symbol);
+    if (!Array.isArray(args) || args.length !== arity) {
+      throw new InvalidArgumentError(`${name} takes an array of ${arity} arguments.`);
+    }
+    return own(
+      context,
+      build(context, (builder) => {
+        pushValues(context, builder, args);
+        builder.apply(header);
+      }),
+    );
+  }
+
+  /** Returns the owned Term that a ticket stands for. A ticket is claimed or revoked once, by any thread. */
+  claim<T = unknown>(ticket: Ticket<T>): Term<T> {
+    return own(this.#context, this.raw.claim(this.#rawTicket(ticket)));
+  }
+
+  /** Gives up a ticket that nobody will claim. */
+  revoke(ticket: Ticket): void {
+    this.raw.revoke(this.#rawTicket(ticket));
   }
 
   /** The function symbol with this name and arity, which is at most 1,020. Symbols are permanent. */
@@ -98,6 +146,15 @@ export class Store {
     this.#context.closed = true;
     this.#supervisor.stop();
     this.#context.heap.close();
+  }
+
+  #rawTicket(ticket: unknown): number {
+    const { ticketPrefix } = this.#open();
+    if (typeof ticket !== 'string' || !TICKET.test(ticket)) {
+      throw new BadTicketError('This is no ticket. A ticket is the string that term.share() returns.');
+    }
+    if (!ticket.startsWith(ticketPrefix)) throw new BadTicketError('This ticket belongs to another store.');
+    return Number(ticket.slice(ticketPrefix.length));
   }
 
   #open(): Context {

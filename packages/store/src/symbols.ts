@@ -48,6 +48,13 @@ export class Symbols {
     return this.ofTag(TAG.SYMBOL + this.names.intern(name, arity * 2 + Number(quoted))) as FunctionSymbol;
   }
 
+  /** Returns a symbol that a user passed, if it is one of this view's. */
+  check(symbol: FunctionSymbol): FunctionSymbol {
+    const header = symbol?.header;
+    if (typeof header === 'number' && this.ofTag(Math.abs(header) >> HEADER.TAG_SHIFT) === symbol) return symbol;
+    throw new InvalidArgumentError('Expected a symbol that store.symbol() of this store returned.');
+  }
+
   /** The symbol of the applications with this tag, if it is one's. */
   ofTag(tag: number): FunctionSymbol | undefined {
     return tag < TAG.SYMBOL ? undefined : (this.known.get(tag) ?? this.learn(tag));

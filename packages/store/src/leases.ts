@@ -1,0 +1,116 @@
+/**
+ * Leases: one owned reference each. An owned Term and all that is borrowed from it point to the same lease, which is how
+ * they know that they are alive, and how the finalizer knows that none of them is left.
+ *
+ * A new lease joins the innermost scope. Outside any scope it waits in a list until the running job ends, and only then
+ * is it registered with the finalizer: that is slow, and most terms are released sooner.
+ */
+import { type Ref, ReleasedError } from '@termheap/core';
+import type { Context } from './context.js';
+import type { RefMap } from './values/ref-map.js';
+
+export class Lease {
+  released = false;
+  /** Where it waits, if the finalizer does not have it. */
+  list: Lease[] | undefined = undefined;
+  position = 0;
+  /** The views that were made of its nodes. */
+  views: RefMap<unknown> | undefined = undefined;
+
+  constructor(
+    readonly context: Context,
+    readonly ref: Ref,
+    /** Positive, and never used again in this context. */
+    readonly id: number,
+  ) {}
+
+  check(): void {
+    if (this.released || this.context.closed) this.fail();
+  }
+
+  private fail(): never {
+    this.context.checkOpen();
+    throw new ReleasedError('This term was released, or the term that it was borrowed from was.');
+  }
+}
+
+export class Leases {
+  private readonly unscoped: Lease[] = [];
+  private current = this.unscoped;
+  private scheduled = false;
+  private issued = 0;
+  private readonly finalizer = new FinalizationRegistry<Ref>((ref) => {
+    if (!this.context.closed) this.context.heap.release(ref);
+  });
+
+  constructor(private readonly context: Context) {}
+
+  /** Takes over an owned reference. */
+  open(ref: Ref): Lease {
+    const lease = new Lease(this.context, ref, ++this.issued);
+    this.join(lease, this.current);
+    return lease;
+  }
+
+  /** For a lease that is not released. */
+  release(lease: Lease): void {
+    // In this order, a stack overflow can leak the reference, but nothing can release it twice.
+    this.leave(lease);
+    lease.released = true;
+    lease.views = undefined;
+    if (!this.context.closed) this.context.heap.release(lease.ref);
+  }
+
+  /** Takes a lease out of every scope. */
+  keep(lease: Lease): void {
+    this.leave(lease);
+    this.join(lease, this.unscoped);
+  }
+
+  /** Runs `body`, and releases the leases that it opened, but for the one that it returns. That joins the outer scope. */
+  scope(body: (isInside: (lease: Lease) => boolean) => Lease | undefined): void {
+    const outer = this.current;
+    const inner: Lease[] = [];
+    this.current = inner;
+    try {
+      const survivor = body((lease) => lease.list === inner);
+      if (survivor?.list === inner) {
+        this.leave(survivor);
+        this.join(survivor, outer);
+      }
+    } finally {
+      this.current = outer;
+      while (inner.length > 0) this.release(inner[inner.length - 1]);
+    }
+  }
+
+  private join(lease: Lease, list: Lease[]): void {
+    lease.position = list.push(lease) - 1;
+    lease.list = list;
+    if (list !== this.unscoped || this.scheduled) return;
+    // Not `queueMicrotask`, which a vm context lacks.
+    Promise.resolve().then(() => this.register());
+    this.scheduled = true;
+  }
+
+  private leave(lease: Lease): void {
+    const { list, position } = lease;
+    if (list === undefined) {
+      this.finalizer.unregister(lease);
+      return;
+    }
+    const last = list.pop() as Lease;
+    lease.list = undefined;
+    if (last === lease) return;
+    list[position] = last;
+    last.position = position;
+  }
+
+  private register(): void {
+    this.scheduled = false;
+    for (const lease of this.unscoped.splice(0)) {
+      lease.list = undefined;
+      if (lease.ref > 0) this.finalizer.register(lease, lease.ref, lease);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+/**
+ * The stack on which every term is built, from the leaves up. It owns each reference on it, so one `clear` undoes a
+ * build that fails half way.
+ *
+ * A child that does not exist yet, because it is an ancestor, goes on the stack as 0. The stack follows that 0 into the
+ * node that takes it, and `link` fills it in at the end.
+ */
+import { branchHeader, HEADER, type Header, type Heap, type Ref, TermheapError } from '@termheap/core';
+import { IMMEDIATE } from './layout.js';
+
+const { LENGTH_MASK } = HEADER;
+const { UNLINKED } = IMMEDIATE;
+
+export class Stack {
+  readonly words: Int32Array;
+  /** The number of references on the stack. */
+  size = 0;
+  private readonly refs: number[] = [];
+  /** Position and target of each 0 that is on the stack, and the highest such position. */
+  private readonly forwards: number[] = [];
+  private lastForward = -1;
+  /** Node, index and target of each 0 that is in a node. */
+  private readonly links: number[] = [];
+
+  constructor(readonly heap: Heap) {
+    this.words = heap.words;
+  }
+
+  /** Takes over an owned reference, or an immediate. */
+  push(ref: Ref): void {
+    this.refs[this.size++] = ref;
+  }
+
+  pushBorrowed(ref: Ref): void {
+    if (ref > 0) this.heap.retain(ref);
+    this.refs[this.size++] = ref;
+  }
+
+  /** Pushes the children of a borrowed node, from index `start` up to `end`. */
+  pushChildren(node: number, start: number, end: number): void {
+    for (let i = start; i < end; i++) this.pushBorrowed(this.words[node + 1 + i] as Ref);
+  }
+
+  /** Pushes a child that `link` will fill. `target` is any number that the caller knows it by. Needs `heap.link`. */
+  pushForward(target: number): void {
+    this.lastForward = this.size;
+    this.forwards.push(this.size, target);
+    this.push(UNLINKED);
+  }
+
+  /** Pushes a data node, and returns it for the caller to fill. */
+  pushData(header: Header): Ref {
+    const node = this.heap.buildData(header);
+    this.refs[this.size++] = node;
+    return node;
+  }
+
+  /** Replaces the top `length` references by a node that has them as children, and returns it, borrowed. */
+  node(tag: number, length: number): Ref {
+    return this.build(branchHeader(tag, length));
+  }
+
+  /** `node` for a header, which may also be that of a symbol of arity 0. */
+  apply(header: Header): Ref {
+    if (header > 0) return this.build(header);
+    this.push(header as number as Ref);
+    return header as number as Ref;
+  }
+
+  /** Replaces the top reference by a copy of a borrowed node that has it as child `index`. */
+  replaceChild(node: number, index: number): Ref {
+    const header = this.words[node] as Header;
+    const position = this.size - 1;
+    this.pushChildren(node, 0, index);
+    this.raise(position);
+    this.pushChildren(node, index + 1, header & LENGTH_MASK);
+    return this.build(header);
+  }
+
+  /** Borrows the reference at a position, counted from the bottom. */
+  at(position: number): Ref {
+    return this.refs[position] as Ref;
+  }
+
+  top(): Ref {
+    return this.refs[this.size - 1] as Ref;
+  }
+
+  /** Moves the reference at a position to the top. No forward may lie at or above it. */
+  raise(position: number): void {
+    const { refs, size } = this;
+    const ref = refs[position];
+    // Swaps, so that a stack overflow in the loop leaves each reference on the stack once.
+    for (let i = position + 1; i < size; i++) {
+      refs[i - 1] = refs[i];
+      refs[i] = ref;
+    }
+  }
+
+  /** Hands the top reference to the caller, who then owns it. */
+  pop(): Ref {
+    return this.refs[--this.size] as Ref;
+  }
+
+  /** Fills every forward that is in a node by now. `resolve` gives the borrowed node for a target. */
+  link(resolve: (target: number) => Ref): void {
+    const { links } = this;
+    for (let i = 0; i < links.length; i += 3) this.heap.link?.(links[i] as Ref, links[i + 1], resolve(links[i + 2]));
+    links.length = 0;
+  }
+
+  /** Releases all that is on the stack. */
+  clear(): void {
+    while (this.size > 0) this.heap.release(this.pop());
+  }
+
+  private build(header: Header): Ref {
+    const end = this.size;
+    const start = end - (header & LENGTH_MASK);
+    // A stack overflow may leave some children taken over. Then all of them leak, and none is released twice.
+    this.size = start;
+    let node: Ref;
+    try {
+      node = this.heap.build(header, this.refs, start);
+    } catch (error) {
+      if (error instanceof TermheapError) this.size = end;
+      throw error;
+    }
+    this.refs[this.size++] = node;
+    if (this.lastForward >= start) this.moveForwards(node, start);
+    return node;
+  }
+
+  private moveForwards(node: Ref, start: number): void {
+    const { forwards } = this;
+    while (this.lastForward >= start) {
+      const target = forwards.pop() as number;
+      this.links.push(node, (forwards.pop() as number) - start, target);
+      this.lastForward = forwards.length > 0 ? forwards[forwards.length - 2] : -1;
+    }
+  }
+}
