@@ -8,7 +8,7 @@
 import { HEADER, type Reserve, type RootTable } from '@termheap/core';
 import { type Layout, NODE, OWNERS } from './layout.js';
 import { MARK, type Marks } from './marks.js';
-import { PHASE, type Rounds, sameRound } from './rounds.js';
+import { PHASE, type Rounds } from './rounds.js';
 import type { Sources } from './sources.js';
 import type { Spots } from './spots.js';
 
@@ -61,18 +61,17 @@ export class Nursery {
   publish(nodes: ArrayLike<number>, length: number): void {
     const size = this.detach(nodes, length);
     if (size === 0) return;
-    const { rounds, outer } = this;
-    const before = rounds.enter();
+    const { outer } = this;
     // From here collectors can trace the batch. None of it is mortal until all of it can be traced.
     this.setBits(this.layout.sourcesStart, size, true);
-    const after = rounds.enter();
-    if ((after & PHASE.MASK) !== PHASE.IDLE) {
-      // The running round may have begun too early to find the batch. If it surely did, it need not scan it either.
-      this.spare(size, after, sameRound(before, after) ? BLACK : 1);
-    }
+    // A later round finds the batch by itself. The running one may have begun too early, and gets it black: it need not
+    // scan it, since the edges that leave the batch were still counted when that round began.
+    const state = this.rounds.enter();
+    if ((state & PHASE.MASK) !== PHASE.IDLE) this.blacken(size, state);
     this.setBits(this.layout.mortalStart, size, false);
-    for (let i = 0; i < this.outerLength; i++) this.sources.unprotectIn(after, outer[i]);
-    if (size + this.outerLength > KEPT_LENGTH) this.batch.length = this.inner.length = outer.length = 1;
+    for (let i = 0; i < this.outerLength; i++) this.sources.unprotectIn(state, outer[i]);
+    if (size + this.outerLength > KEPT_LENGTH)
+      this.batch.length = this.inner.length = outer.length = this.pending.length = 1;
   }
 
   /** Once the private nodes have outgrown their limit, publishes those that the newest roots reach. */
@@ -138,7 +137,8 @@ export class Nursery {
    * drops until the whole batch is LEAVING, so a reaper frees none of it.
    */
   private detach(nodes: ArrayLike<number>, length: number): number {
-    const { words, batch, inner, outer, sizes, classOf } = this;
+    const { words, batch, inner, outer, pending, sizes, classOf } = this;
+    let waiting = 0;
     let size = 0;
     let innerLength = 0;
     let outerLength = 0;
@@ -146,31 +146,35 @@ export class Nursery {
     for (let i = 0; i < length; i++) {
       if (nodes[i] <= 0 || words[nodes[i] + OWNER] < PRIVATE) continue;
       words[nodes[i] + OWNER] = LEAVING;
-      batch[size++] = nodes[i];
+      pending[waiting++] = nodes[i];
     }
-    for (let i = 0; i < size; i++) {
-      const node = batch[i];
+    // Depth first and last child first is the reverse of the order of building, so neighbours in a bitmap stay together.
+    while (waiting > 0) {
+      const node = pending[--waiting];
       const header = words[node];
+      const end = (header & DATA_FLAG) === 0 ? node + (header & LENGTH_MASK) : node;
+      let open = false;
       cellWords += sizes[classOf[(header & LENGTH_MASK) + OVERHEAD]];
-      for (let at = (header & DATA_FLAG) === 0 ? node + (header & LENGTH_MASK) : node; at > node; at--) {
+      for (let at = node + 1; at <= end; at++) {
         const child = words[at];
+        open ||= child === 0;
         if (child <= 0) continue;
         const owner = words[child + OWNER];
         if (owner < LEAVING) outer[outerLength++] = child;
         else inner[innerLength++] = child;
         if (owner < PRIVATE) continue;
         words[child + OWNER] = LEAVING;
-        batch[size++] = child;
+        pending[waiting++] = child;
       }
+      batch[size++] = open ? -node : node;
     }
     for (let i = 0; i < innerLength; i++) words[inner[i] + COUNT]--;
     for (let i = 0; i < size; i++) {
-      const node = batch[i];
-      let at = (words[node] & DATA_FLAG) === 0 ? node + (words[node] & LENGTH_MASK) : node;
-      while (at > node && words[at] !== 0) at--;
-      // The sign notes a source now: once the batch can be traced, its counts may not be read plainly.
-      if (words[node + COUNT] !== 0) batch[i] = -node;
-      words[node + OWNER] = at > node ? OPEN : SEALED;
+      const open = batch[i] < 0;
+      const node = open ? -batch[i] : batch[i];
+      words[node + OWNER] = open ? OPEN : SEALED;
+      // From here the sign notes a source: once the batch can be traced, its counts may not be read plainly.
+      batch[i] = words[node + COUNT] === 0 ? node : -node;
     }
     this.outerLength = outerLength;
     this.settledWords += cellWords;
@@ -195,8 +199,8 @@ export class Nursery {
     if (bits !== 0) Atomics.or(words, start + index, bits);
   }
 
-  /** Marks the batch for the round of `state`. `colour` has the bits for the first spot of a mark word. */
-  private spare(size: number, state: number, colour: number): void {
+  /** Marks the batch as reached and scanned, unless the round of `state` ends first. */
+  private blacken(size: number, state: number): void {
     const { batch, spots, marks } = this;
     let index = 0;
     let bits = 0;
@@ -207,7 +211,7 @@ export class Nursery {
         bits = 0;
       }
       index = spot >> 3;
-      bits |= colour << (spot & 7);
+      bits |= BLACK << (spot & 7);
     }
     marks.addTo(index, bits, state, 0);
   }

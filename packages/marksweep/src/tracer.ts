@@ -19,10 +19,9 @@ const { REACHED, SCANNED_SHIFT } = MARK;
 const { OWNER } = NODE;
 const { SEALED } = OWNERS;
 
-/** A batch ends at this many mark words. The table also has room for the children of one more node, twice over. */
+/** A batch ends at this many mark words, or at this share of those in a small heap, so that others get work in time. */
 const BATCH_WORDS = 256;
-const TABLE_BITS = 12;
-const TABLE_MASK = 2 ** TABLE_BITS - 1;
+const BATCH_SHARE = 1 / 16;
 const GOLDEN_RATIO = 0x9e3779b1;
 /** An entry of the table: 1 + the index of a mark word, its colours as they were read, and as they are to be. */
 const KEY = 0;
@@ -31,8 +30,10 @@ const WANTED = 2;
 const ENTRY_SHIFT = 2;
 
 export class Tracer {
-  private readonly table = new Int32Array(2 ** (TABLE_BITS + ENTRY_SHIFT));
-  private readonly entries = new Int32Array(2 ** TABLE_BITS);
+  private readonly batchWords: number;
+  private readonly tableBits: number;
+  private readonly table: Int32Array;
+  private readonly entries: Int32Array;
   private entryCount = 0;
   private readonly stack: number[] = [0];
 
@@ -43,7 +44,14 @@ export class Tracer {
     private readonly spots: Spots,
     private readonly rounds: Rounds,
     private readonly marks: Marks,
-  ) {}
+  ) {
+    const allWords = layout.pages.pages * layout.markWords;
+    this.batchWords = Math.min(BATCH_WORDS, Math.ceil(allWords * BATCH_SHARE));
+    // Room for a batch and the children of one more node, twice over.
+    this.tableBits = 1 + Math.ceil(Math.log2(this.batchWords + layout.pages.pageWords));
+    this.table = new Int32Array(2 ** (this.tableBits + ENTRY_SHIFT));
+    this.entries = new Int32Array(2 ** this.tableBits);
+  }
 
   /** Traces until no work is left anywhere and returns true, or until another collector ends the phase. */
   run(state: number, firstPage: number): boolean {
@@ -102,7 +110,7 @@ export class Tracer {
           if (child > 0 && this.reach(spots.of(child), state)) stack[height++] = child;
         }
       }
-      if (this.entryCount >= BATCH_WORDS && !this.writeBatch(state)) return false;
+      if (this.entryCount >= this.batchWords && !this.writeBatch(state)) return false;
     }
     return this.writeBatch(state);
   }
@@ -116,8 +124,9 @@ export class Tracer {
   }
 
   private entryOf(index: number, state: number): number {
-    const { table } = this;
-    for (let place = Math.imul(index, GOLDEN_RATIO) >>> (32 - TABLE_BITS); ; place = (place + 1) & TABLE_MASK) {
+    const { table, tableBits } = this;
+    const mask = (1 << tableBits) - 1;
+    for (let place = Math.imul(index, GOLDEN_RATIO) >>> (32 - tableBits); ; place = (place + 1) & mask) {
       const entry = place << ENTRY_SHIFT;
       if (table[entry + KEY] === index + 1) return entry;
       if (table[entry + KEY] !== 0) continue;
