@@ -2,8 +2,8 @@
  * The paper's predicate Full: every node is counted or locked. Its `get` spins while that holds, and ours throws.
  *
  * One fruitless search proves nothing, since another thread may free nodes behind it. But a count leaves 0 only by a
- * claim. So if no thread claims a node during two passes, and both find the same nodes at 0 and all of those locked,
- * then Full held between the passes.
+ * claim, and a lock holds a ticket that is new each time. So if no thread claims a node during two passes, and both find
+ * the same nodes at 0, each locked by the same ticket, then Full held between the passes.
  */
 import { CNT, type Layout, LOCK } from './layout.js';
 
@@ -19,13 +19,14 @@ function claims(words: Int32Array, layout: Layout): number {
   return sum;
 }
 
-/** Lists the nodes with a count of 0, unless one of them is not locked. */
+/** Lists the nodes with a count of 0 and their tickets, unless one of them is not locked. */
 function uncounted(words: Int32Array, layout: Layout): string | undefined {
   const locked: number[] = [];
   for (let n = 1; n <= layout.nodes; n++) {
     if (Atomics.load(words, layout.node(n) + CNT) !== 0) continue;
-    if (Atomics.load(words, layout.node(n) + LOCK) === 0) return undefined;
-    locked.push(n);
+    const ticket = Atomics.load(words, layout.node(n) + LOCK);
+    if (ticket === 0) return undefined;
+    locked.push(n, ticket);
   }
   return locked.join();
 }

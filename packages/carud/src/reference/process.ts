@@ -13,6 +13,8 @@ import { Traversal } from './traversal.js';
 
 /** The `pc` between the numbered procedures. */
 const ELSEWHERE = 0;
+/** Above any slot plus one, so that a ticket is never 0 or another thread's. */
+const TICKET_STEP = 2 ** 11;
 
 export class Process {
   pc = ELSEWHERE;
@@ -31,6 +33,8 @@ export class Process {
   private unshared = 0;
   /** Nodes of the traversal that were tried since this thread last took one. */
   private misses = 0;
+  /** The paper's `true` in a lock. See full.ts. */
+  private ticket: number;
 
   constructor(
     private readonly words: Int32Array,
@@ -40,6 +44,9 @@ export class Process {
     this.roots = new Uint32Array(layout.nodes + 1);
     this.nod = new Traversal(layout.nodes, self, layout.maxThreads);
     this.fav = new Traversal(layout.maxThreads, self, layout.maxThreads);
+    this.ticket = self + 1;
+    // The slot's tickets start again, so passes that are under way must not count.
+    increment(words, layout.claims(self));
     Atomics.store(words, layout.waiting(self), 0);
   }
 
@@ -177,7 +184,8 @@ export class Process {
     const node = layout.node(v);
     this.v = v;
     this.pc = 51;
-    if (cas(words, node + LOCK, 0, 1)) {
+    this.ticket = (this.ticket + TICKET_STEP) | 0;
+    if (cas(words, node + LOCK, 0, this.ticket)) {
       this.pc = 52;
       if (Atomics.load(words, node + CNT) === 0) {
         this.pc = 53;

@@ -1,0 +1,107 @@
+import { explore, findFailure } from '@termheap/testkit';
+import { describe, expect, test } from 'vitest';
+
+const url = new URL('scenarios.mjs', import.meta.url);
+const more = process.env.TERMHEAP_DEEP ? 1 : 0;
+const SIGNED_EDGE = 2 ** 31 - 1;
+const UNSIGNED_EDGE = -1;
+
+/** Each case, with the preemptions under which `npm test` checks its invariants. */
+const CASES: [args: unknown[], preemptions: number][] = [
+  [['move'], 2],
+  [['cycle'], 1],
+  [['forest'], 1],
+  [['late'], 2],
+  [['rounds'], 1],
+  [['edge', SIGNED_EDGE], 1],
+  [['edge', UNSIGNED_EDGE], 1],
+  [['mail'], 1],
+  [['three'], 1],
+  [['last'], 1],
+];
+
+describe("the paper's invariants and Theorem 4.1 hold after every step", () => {
+  test.each(CASES)('%j', async (args, preemptions) => {
+    const result = await explore(url, { scenario: 'invariants', args, preemptions: preemptions + more });
+    expect(result.complete).toBe(true);
+  });
+});
+
+describe.each(['stalls', 'kills'])(
+  'with %s of a collector, nothing reachable is freed and all garbage is',
+  (mishap) => {
+    test.each(CASES.filter(([[name]]) => name !== 'last'))('%j', async (args) => {
+      const result = await explore(url, { scenario: 'outcome', args, preemptions: more, [mishap]: 1 });
+      expect(result.complete).toBe(true);
+      expect(result.stalled + result.killed).toBeGreaterThan(0);
+    });
+  },
+);
+
+describe('a planted fault is caught', () => {
+  test.each([
+    {
+      name: 'UnProtect lowers srcnt at once',
+      file: 'reference/heap.js',
+      find: 'node[FREECNT]++;',
+      replace: 'node[SRCNT]--;',
+      options: { scenario: 'outcome', args: ['move'] },
+      reason: /the reachable node 3 was freed/,
+    },
+    {
+      name: 'no round guard in the first phase',
+      find: 'node[ROUND] === this.md',
+      replace: 'true',
+      options: { args: ['late'] },
+      reason: /I1[346] /,
+    },
+    {
+      name: 'no round guard in the later phases',
+      find: ' && node[ROUND] === this.nextRound',
+      replace: '',
+      options: { args: ['late'] },
+      reason: /I1 /,
+    },
+    {
+      name: 'an SC with ABA',
+      file: 'atomics/dist/versions.js',
+      find: 'if (announced !== 0)',
+      replace: 'if (false)',
+      options: { args: ['late'], races: false },
+      reason: /I\d+ is broken/,
+    },
+    {
+      name: 'postponed decrements that are never made',
+      find: 'node[SRCNT] -= node[FREECNT]; node[FREECNT] = 0;',
+      replace: '',
+      options: { args: ['rounds'] },
+      reason: /Theorem 4.1/,
+    },
+    {
+      name: 'a message that is not counted',
+      file: 'reference/heap.js',
+      find: 'this.addToSrcnt(x, 1); // 500',
+      replace: '//',
+      options: { args: ['mail'] },
+      reason: /I5|I1 /,
+    },
+    {
+      name: 'a round that does not wrap',
+      find: '(this.md + 1) | 0',
+      replace: 'this.md + 1',
+      options: { args: ['edge', SIGNED_EDGE] },
+      reason: /I4 /,
+    },
+    {
+      name: 'a freecnt that grows for ever',
+      file: 'reference/heap.js',
+      find: 'node[FREECNT] === MAX_FREECNT',
+      replace: 'false',
+      options: { args: ['edge', SIGNED_EDGE] },
+      reason: /bound on freecnt/,
+    },
+  ])('$name', async ({ file = 'reference/collector.js', find, replace, options, reason }) => {
+    const failure = await findFailure(url, { scenario: 'invariants', ...options, faults: [{ file, find, replace }] });
+    expect(failure.reason).toMatch(reason);
+  });
+});
