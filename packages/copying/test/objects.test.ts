@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { CollectorBusyError, createHeap, HeapFullError, openHeap, type Ref } from '../dist/index.js';
+import { randomBelow } from './random.mjs';
 import { bytesOf, churn, expectCode, fill, STORES, small } from './support.js';
 
 describe.each(STORES)('with store: %s', (store) => {
@@ -109,11 +110,7 @@ describe.each(STORES)('with store: %s', (store) => {
   });
 
   it.each([1, 2, 3])('agrees with plain arrays under random operations of three threads, from seed %i', (seed) => {
-    let state = seed;
-    const below = (limit: number) => {
-      state = (state * 48271) % (2 ** 31 - 1);
-      return state % limit;
-    };
+    const below = randomBelow(seed);
     type Model = (number | Model)[];
     const main = small({ store, blockBytes: 64, sharedRoots: 2 });
     const roots: Model = [0, 0];

@@ -15,7 +15,13 @@ const KILLS = process.env.TERMHEAP_DEEP ? 100 : 5;
 
 describe.each(STORES)('with store: %s', (store) => {
   it.each([0, KILLS])('workers rewire a cyclic graph through 100 heaps, with at least %i kills', async (kills) => {
-    const heap = createHeap({ store, maxBytes: MAX_BYTES, blockBytes: 512, maxThreads: WORKERS + 1, sharedRoots: RINGS + 1 });
+    const heap = createHeap({
+      store,
+      maxBytes: MAX_BYTES,
+      blockBytes: 512,
+      maxThreads: WORKERS + 1,
+      sharedRoots: RINGS + 1,
+    });
     const counters = heap.create(WORKERS);
     heap.storeShared(RINGS, counters);
     heap.release(counters);
