@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { declareRewrite } from './rewrite/command.js';
 
 /**
  * Each subcommand's `command.ts` declares its arguments and imports the rest inside its action, so that one subcommand
  * does not wait for the code of another.
  */
-export const commands: readonly ((program: Command) => void)[] = [];
+export const commands: readonly ((program: Command) => void)[] = [declareRewrite];

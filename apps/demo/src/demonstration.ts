@@ -1,7 +1,9 @@
 import { print } from './cli/output.js';
 
 /** Each part prints a few lines, and takes a second or two. */
-const parts: readonly (() => Promise<{ demonstrate(): Promise<void> }>)[] = [];
+const parts: readonly (() => Promise<{ demonstrate(): Promise<void> }>)[] = [
+  () => import('./rewrite/demonstration.js'),
+];
 
 export async function demonstrate(): Promise<void> {
   await print('termheap: one garbage-collected heap for all threads\n\n');

@@ -1,0 +1,40 @@
+import { loadCollector } from '../cli/collectors.js';
+import type { CommonFlags } from '../cli/options.js';
+import { formatBytes, formatCount } from '../cli/output.js';
+import type { RunStats } from './run.js';
+import { Team } from './team.js';
+
+export interface RewriteFlags extends CommonFlags {
+  readonly meta?: boolean;
+  readonly timeout?: number;
+  readonly stats?: boolean;
+}
+
+/** Passes the normal forms of a file's EVAL terms to `write`. Rewrites and the peak are measured only with `stats`. */
+export async function rewrite(
+  path: string,
+  flags: RewriteFlags,
+  write: (text: string) => Promise<void>,
+): Promise<RunStats> {
+  const { maxBytes, meta, timeout, stats: counting = false } = flags;
+  const deadline = timeout === undefined ? undefined : performance.now() + timeout * 1000;
+  // The workers load their code while this thread loads its own and reads the file.
+  const team = new Team(flags.workers, flags.collector);
+  try {
+    const [{ readSpec }, { Run }, collector] = await Promise.all([
+      import('./rec/read.js'),
+      import('./run.js'),
+      loadCollector(flags.collector),
+    ]);
+    const spec = readSpec(path, { meta, deadline });
+    return await new Run(spec, team, { collector, maxBytes, counting, deadline, write }).complete();
+  } finally {
+    await team.stop();
+  }
+}
+
+export function describeStats({ terms, rewrites, seconds, peakBytes }: RunStats): string {
+  const rate = formatCount(seconds > 0 ? rewrites / seconds : 0);
+  const work = `${formatCount(terms)} term${terms === 1 ? '' : 's'}, ${formatCount(rewrites)} rewrites`;
+  return `${work} in ${seconds.toFixed(3)} s: ${rate} rewrites per second, peak heap ${formatBytes(peakBytes)}`;
+}

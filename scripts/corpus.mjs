@@ -1,0 +1,46 @@
+// Checks `termheap rewrite` against the known results of the Rewrite Engines Competition's specifications.
+// They are not part of this repository: they are looked for in ../shared/rec, or in $TERMHEAP_SHARED/rec.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const MAIN = join(ROOT, 'apps/demo/dist/main.js');
+const FOLDER = resolve(process.env.TERMHEAP_SHARED || join(ROOT, '../shared'), 'rec');
+const WORKERS = { carud: [1, 2, 8], marksweep: [1, 2] };
+const TIMEOUT_SECONDS = 300;
+
+/** Returns what is wrong, if anything is. */
+function check({ spec, meta, sha256 }, collector, workers) {
+  const flags = [`--collector=${collector}`, `--workers=${workers}`, `--timeout=${TIMEOUT_SECONDS}`];
+  if (meta === 'yes') flags.push('--meta');
+  const args = [MAIN, 'rewrite', join(FOLDER, `${spec}.rec`), ...flags];
+  const { error, signal, status, stdout, stderr } = spawnSync(process.execPath, args, { maxBuffer: 2 ** 30 });
+  if (status !== 0) return `ended with ${error?.message ?? signal ?? status}: ${String(stderr).trim()}`;
+  return createHash('sha256').update(stdout).digest('hex') === sha256 ? undefined : 'wrong output';
+}
+
+if (!existsSync(FOLDER)) {
+  console.log(`corpus: skipped, since there is no ${FOLDER}`);
+  process.exit(0);
+}
+
+const table = readFileSync(join(FOLDER, 'expected.tsv'), 'utf8').trim().split(/\r?\n/);
+const [columns, ...lines] = table.map((line) => line.split('\t'));
+const rows = lines.map((cells) => Object.fromEntries(columns.map((column, i) => [column, cells[i]])));
+if (rows.length === 0) throw new Error('expected.tsv has no rows.');
+
+for (const [collector, counts] of Object.entries(WORKERS)) {
+  for (const workers of counts) {
+    let matches = 0;
+    for (const row of rows) {
+      const fault = check(row, collector, workers);
+      if (fault) console.error(`corpus: ${row.spec}, ${collector}, --workers ${workers}: ${fault}`);
+      else matches++;
+    }
+    console.log(`corpus: ${collector}, --workers ${workers}: ${matches} of ${rows.length} match`);
+    if (matches < rows.length) process.exitCode = 1;
+  }
+}
