@@ -109,9 +109,7 @@ class Run {
         for (const hand of [...this.hands]) await this.attend(hand);
         const counts = this.counts();
         if (looks % LOOKS_PER_REPORT === 0) this.options.onProgress?.(counts);
-        const killedEnough = this.kills > 0 && counts.kills >= this.kills;
-        this.stopping ||=
-          killedEnough || counts.seconds >= this.seconds || counts.hangs > 0 || !!this.options.signal?.aborted;
+        this.stopping ||= counts.seconds >= this.seconds || counts.hangs > 0 || !!this.options.signal?.aborted;
         if (this.stopping) for (const hand of this.hands) hand.askToStop();
         else if (this.kills > 0 && this.random.fraction() < this.killChance) this.kill();
       }
@@ -130,7 +128,8 @@ class Run {
     const moving = [...this.hands].filter((hand) => hand.moving && !hand.terminated);
     if (moving.length === 0) return;
     void moving[this.random.below(moving.length)].terminate();
-    this.totals.kills++;
+    // At once, so that the last victim is never replaced, however soon it exits.
+    if (++this.totals.kills >= this.kills) this.stopping = true;
   }
 
   private async attend(hand: Hand): Promise<void> {
