@@ -47,3 +47,23 @@ export class CycleError extends TermheapError {
     );
   }
 }
+
+/** Text that is no term or pattern. Lines and columns count from 1, the latter in UTF-16 code units. */
+export class ParseError extends TermheapError {
+  constructor(
+    /** Such as `a term`, or `',' or ')'`. */
+    readonly expected: string,
+    found: string,
+    readonly line: number,
+    readonly column: number,
+  ) {
+    super('ERR_PARSE', `Line ${line}, column ${column}: expected ${expected}, but found ${found}.`);
+  }
+}
+
+/** Bytes that are no binary term, or are truncated, altered, or of a newer version. */
+export class BadBytesError extends TermheapError {
+  constructor(message: string) {
+    super('ERR_BAD_BYTES', message);
+  }
+}

@@ -13,9 +13,12 @@ export {
   TermheapError,
   TooManyThreadsError,
 } from '@termheap/core';
-export { BadTicketError, CycleError, UnsupportedValueError } from './errors.js';
+export type { Cell } from './cell.js';
+export { BadBytesError, BadTicketError, CycleError, ParseError, UnsupportedValueError } from './errors.js';
 export { createStore, openStore } from './open.js';
 export type { OpenOptions, StoreOptions } from './options.js';
+export type { Binding } from './patterns/match.js';
+export type { Pattern } from './patterns/pattern.js';
 export type { Raw } from './raw.js';
 export type { Store, StoreHandle, StoreStats } from './store.js';
 export type { SupervisedWorker } from './supervisor.js';

@@ -61,23 +61,17 @@ export class Leases {
     if (!this.context.closed) this.context.heap.release(lease.ref);
   }
 
-  /** Takes a lease out of every scope. */
-  keep(lease: Lease): void {
-    this.leave(lease);
-    this.join(lease, this.unscoped);
-  }
-
-  /** Runs `body`, and releases the leases that it opened, but for the one that it returns. That joins the outer scope. */
-  scope(body: (isInside: (lease: Lease) => boolean) => Lease | undefined): void {
+  /** Runs `body`, and releases the leases that it opened, but for those that it keeps. They join the outer scope. */
+  scope<R>(body: (keep: (lease: Lease) => void) => R): R {
     const outer = this.current;
     const inner: Lease[] = [];
     this.current = inner;
     try {
-      const survivor = body((lease) => lease.list === inner);
-      if (survivor?.list === inner) {
-        this.leave(survivor);
-        this.join(survivor, outer);
-      }
+      return body((lease) => {
+        if (lease.list !== inner) return;
+        this.leave(lease);
+        this.join(lease, outer);
+      });
     } finally {
       this.current = outer;
       while (inner.length > 0) this.release(inner[inner.length - 1]);

@@ -6,12 +6,18 @@ import {
   InvalidArgumentError,
   workerThreadId,
 } from '@termheap/core';
+import { read } from './binary/read.js';
+import { Cell } from './cell.js';
 import { Context } from './context.js';
 import { BadTicketError } from './errors.js';
+import type { Binding } from './patterns/match.js';
+import { Pattern } from './patterns/pattern.js';
 import { createRaw, type Raw } from './raw.js';
+import { type Keep, runInScope } from './scope.js';
 import { exitedThreadId, type SupervisedWorker, Supervisor } from './supervisor.js';
 import type { FunctionSymbol } from './symbols.js';
 import { own, type Term } from './term.js';
+import { parse } from './text/parse.js';
 import type { Stored, Ticket } from './types.js';
 import { build } from './values/builder.js';
 import { pushValue, pushValues } from './values/encode.js';
@@ -76,6 +82,31 @@ export class Store {
     );
   }
 
+  /** Reads ATerm text, and returns an owned Term. */
+  parse(text: string): Term {
+    return own(this.#context, parse(this.#context, text));
+  }
+
+  /** Reads what `toBytes` wrote, and returns an owned Term. */
+  fromBytes<T = unknown>(bytes: ArrayBufferView | ArrayBuffer): Term<T> {
+    return own(this.#context, read(this.#context, bytes));
+  }
+
+  /** Compiles ATerm text with holes, such as `f(<x>, <n:int>, [<first>, <...rest>])`. */
+  pattern<Bindings extends object = Record<string, Binding>>(text: string): Pattern<Bindings> {
+    return new Pattern(this.#open(), text);
+  }
+
+  /** The cell with this name. Names are permanent. */
+  cell<T = unknown>(name: string): Cell<T> {
+    return new Cell(this.#open(), name);
+  }
+
+  /** Runs a function that is not async, and releases the terms that it made, but for one that it returns or keeps. */
+  scope<R>(body: (keep: Keep) => R): R {
+    return runInScope(this.#open(), body);
+  }
+
   /** Returns the owned Term that a ticket stands for. A ticket is claimed or revoked once, by any thread. */
   claim<T = unknown>(ticket: Ticket<T>): Term<T> {
     return own(this.#context, this.raw.claim(this.#rawTicket(ticket)));
@@ -130,9 +161,16 @@ export class Store {
     context.heap.verify(context.pins());
   }
 
-  /** On a quiet store: frees what kills leaked. Reap the dead threads first. */
-  repair(): void {
+  /**
+   * On a quiet store: frees what kills leaked. Reap the dead threads first. If `tickets` is given, every other open ticket
+   * is revoked, which is the only way to get back one that died with the only thread that knew it.
+   */
+  repair(options: { readonly tickets?: Iterable<Ticket | number> } = {}): void {
     const context = this.#open();
+    if (options.tickets !== undefined) {
+      const kept = new Set(Array.from(options.tickets, (it) => (typeof it === 'number' ? it : this.#rawTicket(it))));
+      for (const ticket of context.tickets.open()) if (!kept.has(ticket)) context.tickets.revoke(ticket);
+    }
     // The tables first: once the heap has dropped a pin, nothing may be left that would remove it again.
     context.symbols.names.repair();
     context.cellNames.repair();

@@ -24,7 +24,11 @@ export interface FunctionSymbol {
 
 export const MAX_SYMBOLS = HEADER.MAX_TAG + 1 - TAG.SYMBOL;
 
-export function checkArity(arity: number): void {
+export function tagOfSymbol({ header }: FunctionSymbol): number {
+  return Math.abs(header) >> HEADER.TAG_SHIFT;
+}
+
+function checkArity(arity: number): void {
   if (arity > HEADER.MAX_LENGTH) {
     throw new LimitError(
       `An application or tuple has at most ${HEADER.MAX_LENGTH} arguments, not ${arity}. Use a list.`,
@@ -48,10 +52,15 @@ export class Symbols {
     return this.ofTag(TAG.SYMBOL + this.names.intern(name, arity * 2 + Number(quoted))) as FunctionSymbol;
   }
 
+  /** The symbol, if this thread has seen it. */
+  find(name: string, arity: number, quoted: boolean): FunctionSymbol | undefined {
+    const number = this.names.find(name, arity * 2 + Number(quoted));
+    return number === undefined ? undefined : this.ofTag(TAG.SYMBOL + number);
+  }
+
   /** Returns a symbol that a user passed, if it is one of this view's. */
   check(symbol: FunctionSymbol): FunctionSymbol {
-    const header = symbol?.header;
-    if (typeof header === 'number' && this.ofTag(Math.abs(header) >> HEADER.TAG_SHIFT) === symbol) return symbol;
+    if (typeof symbol?.header === 'number' && this.ofTag(tagOfSymbol(symbol)) === symbol) return symbol;
     throw new InvalidArgumentError('Expected a symbol that store.symbol() of this store returned.');
   }
 

@@ -1,16 +1,28 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { InvalidArgumentError, type Ref, ReleasedError } from '@termheap/core';
+import { write } from './binary/write.js';
 import type { Context } from './context.js';
+import { derive } from './derive/paths.js';
+import { substitute, transform } from './derive/transform.js';
 import { MemberIterator, YIELD } from './iterator.js';
 import type { Lease } from './leases.js';
 import type { FunctionSymbol } from './symbols.js';
-import type { At, EntryOf, ItemOf, KeyOf, Path, PathKey, Read, Ticket, ValueOf } from './types.js';
+import { INSPECT, preview } from './text/preview.js';
+import { print } from './text/print.js';
+import type { At, EntryOf, Input, ItemOf, KeyOf, Path, PathKey, Read, Ticket, ValueOf, View } from './types.js';
 import { decode } from './values/decode.js';
+import { equal } from './values/equals.js';
 import { IMMEDIATE, TAG, tagOf } from './values/layout.js';
 import { type Key, type Kind, kindOf, lengthOf, memberOf } from './values/members.js';
 import type { Primitive } from './values/primitives.js';
+import { termOfView } from './views/brand.js';
+import { viewOf } from './views/view.js';
 
 const { HOLE } = IMMEDIATE;
 const { MAP, RECORD, VECTOR } = TAG;
+
+/** A `vm` context has no `Symbol.dispose`. Node's own, and that of compilers, are these two. */
+const DISPOSE_KEYS = [Symbol.dispose, Symbol.for('nodejs.dispose'), Symbol.for('Symbol.dispose')];
 
 /** The way in for this package's other modules. */
 let access: {
@@ -18,6 +30,7 @@ let access: {
   is(value: object): value is Term;
   lease(term: Term): Lease;
   ref(term: Term): Ref;
+  isOwned(term: Term): boolean;
 };
 
 /**
@@ -30,6 +43,8 @@ export class Term<out T = unknown> {
   readonly #lease: Lease;
   readonly #ref: Ref;
   readonly #owned: boolean;
+  /** `release`, but harmless on a term that is borrowed or released. */
+  declare [Symbol.dispose]: () => void;
 
   static {
     access = {
@@ -37,7 +52,14 @@ export class Term<out T = unknown> {
       is: (value): value is Term => #ref in value,
       lease: (term) => term.#lease,
       ref: (term) => term.#live(),
+      isOwned: (term) => term.#owned,
     };
+    function dispose(this: Term): void {
+      if (this.#owned && !this.#lease.released) this.#lease.context.leases.release(this.#lease);
+    }
+    for (const key of DISPOSE_KEYS) {
+      if (key) Object.defineProperty(Term.prototype, key, { value: dispose, writable: true, configurable: true });
+    }
   }
 
   private constructor(lease: Lease, ref: Ref, owned: boolean) {
@@ -94,6 +116,59 @@ export class Term<out T = unknown> {
     return decode(this.#lease, this.#live()) as T;
   }
 
+  /** A read-only proxy that copies nothing, and is valid for as long as this term is. */
+  view<U>(this: Term<U>): View<U> {
+    return viewOf(this.#lease, this.#live()) as View<U>;
+  }
+
+  /** Whether two terms have the same structure. The order of keys does not count. */
+  equals(other: Term): boolean {
+    return equal(this.#lease, refOf(this.#lease.context, other), this.#live());
+  }
+
+  /** Returns an owned copy with a value at the end of a path. The last key may be new. All else stays shared. */
+  set<U, const P extends Path>(this: Term<U>, path: P, value: NoInfer<Input<At<U, P, never>>>): Term<U> {
+    return this.#own(derive(this.#lease, this.#live(), 'set', path, value));
+  }
+
+  /** Returns an owned copy without the member at the end of a path. In an array, the later items move up. */
+  remove(path: Path): Term<T> {
+    return this.#own(derive(this.#lease, this.#live(), 'remove', path));
+  }
+
+  /** Returns an owned copy with one more item in the array or Set at the end of a path. */
+  append<U, const P extends Path>(this: Term<U>, path: P, value: NoInfer<Input<ValueOf<At<U, P, never>>>>): Term<U> {
+    return this.#own(derive(this.#lease, this.#live(), 'append', path, value));
+  }
+
+  /**
+   * Returns an owned copy that is rewritten from the leaves up. `visit` gets each distinct subterm once, with its parts
+   * rewritten, and returns what takes its place, or undefined to keep it. Each call runs in a scope.
+   */
+  transform(visit: (term: Term) => unknown): Term {
+    return this.#own(transform(this.#lease.context, this.#live(), visit));
+  }
+
+  /** Returns an owned copy with each placeholder `<name>` replaced by the value of that name, if there is one. */
+  substitute(values: Readonly<Record<string, unknown>>): Term {
+    return this.#own(substitute(this.#lease.context, this.#live(), values));
+  }
+
+  /** ATerm text without white space, of at most 250,000,000 characters. */
+  toString(): string {
+    return print(this.#lease.context, this.#live());
+  }
+
+  /** The binary form, which keeps sharing and cycles, for `fromBytes` of any store and any later release. */
+  toBytes(): Uint8Array<ArrayBuffer> {
+    return write(this.#lease.context, this.#live());
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    return `Term ${preview(this.#lease, this.#ref, depth)}`;
+  }
+
   /** Returns a ticket, with which any thread can claim this term once. This term stays as it is. */
   share(): Ticket<T> {
     const { ticketPrefix, tickets } = this.#lease.context;
@@ -116,6 +191,10 @@ export class Term<out T = unknown> {
   #live(): Ref {
     this.#lease.check();
     return this.#ref;
+  }
+
+  #own<U>(ref: Ref): Term<U> {
+    return own(this.#lease.context, ref);
   }
 
   #tag(): number {
@@ -146,13 +225,19 @@ export function expose(lease: Lease, ref: Ref): Primitive | Term {
   return tagOf(words, ref) < VECTOR ? reader.primitive(ref, lease.id) : access.create(lease, ref, false);
 }
 
-/** The value itself if it is a Term. */
+/** The value itself if it is a Term, and the borrowed Term behind it if it is a view. */
 export function asTerm(value: unknown): Term | undefined {
-  return typeof value === 'object' && value !== null && access.is(value) ? value : undefined;
+  if (typeof value !== 'object' || value === null) return undefined;
+  return access.is(value) ? value : termOfView(value);
 }
 
+export function isOwned(term: Term): boolean {
+  return access.isOwned(term);
+}
+
+/** For a Term, or a view. */
 export function leaseOf(term: Term): Lease {
-  return access.lease(term);
+  return access.lease(asTerm(term) as Term);
 }
 
 /** The borrowed reference of a Term. Throws unless it is one, is alive and belongs to this context. */

@@ -24,7 +24,7 @@ export interface Name {
   readonly detail: number;
 }
 
-const MAX_NAME_LENGTH = 4096;
+export const MAX_NAME_LENGTH = 4096;
 const AVERAGE_RECORD_WORDS = 64;
 const DETAIL = 0;
 const LENGTH = 1;
@@ -59,7 +59,12 @@ export class NameTable {
 
   /** Returns the number of a name, adding it if it is new. */
   intern(text: string, detail: number): number {
-    return this.numbers.get(detail)?.get(text) ?? this.append(text, detail);
+    return this.find(text, detail) ?? this.append(text, detail);
+  }
+
+  /** The number of a name that this thread has seen. */
+  find(text: string, detail: number): number | undefined {
+    return this.numbers.get(detail)?.get(text);
   }
 
   /** The name with this number, if there is one. */
@@ -107,7 +112,7 @@ export class NameTable {
     let record = 0;
     for (let roomless = false; ; ) {
       const next = this.count();
-      const known = this.numbers.get(detail)?.get(text);
+      const known = this.find(text, detail);
       if (known !== undefined || next === layout.capacity || roomless) {
         if (record !== 0) this.giveBack(record, text);
         if (known !== undefined) return known;

@@ -90,6 +90,14 @@ export class TicketTable {
     return this.slotsIn(OPEN).map((at) => this.words[at + REF] as Ref);
   }
 
+  /** Only on a quiet store. */
+  open(): number[] {
+    const { words, layout } = this;
+    return this.slotsIn(OPEN).map(
+      (at) => (Atomics.load(words, at) >> PHASE_BITS) * layout.capacity + (at - layout.slots) / SLOT_WORDS,
+    );
+  }
+
   countOpen(): number {
     return this.slotsIn(OPEN).length;
   }

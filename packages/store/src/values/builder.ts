@@ -6,14 +6,14 @@
 import type { Heap, Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { hashKey } from './hash.js';
-import { IMMEDIATE, SIZE, TAG } from './layout.js';
-import { type Primitive, pushNumber } from './primitives.js';
+import { IMMEDIATE, SIZE, TAG, tagOf } from './layout.js';
+import { isPrimitive, type Primitive, pushNumber, readPrimitive } from './primitives.js';
 import { Stack } from './stack.js';
 import { pushString, shortString } from './strings.js';
 import { closeTable, repeatedKey } from './tables.js';
 import { closeVector, packItems } from './vectors.js';
 
-const { FALSE, NULL, TRUE, UNDEFINED } = IMMEDIATE;
+const { FALSE, NULL, TRUE, UNDEFINED, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { BIGINT, DICTIONARY, RECORD, VECTOR } = TAG;
 /** The most keys that a Map takes. */
@@ -105,10 +105,9 @@ export class Builder extends Stack {
     return this.node(DICTIONARY, 2);
   }
 
-  /** Releases the top reference. That may free what was remembered, so all of it is forgotten. */
-  drop(): void {
-    this.strings = this.shapes = this.tables = undefined;
-    this.heap.release(this.pop());
+  /** A stored key as `closeTable` takes it. */
+  keyAt(ref: Ref): unknown {
+    return ref !== UNLINKED && isPrimitive(tagOf(this.words, ref)) ? readPrimitive(this.words, ref) : this;
   }
 
   private shape(keys: readonly string[], count: number): void {

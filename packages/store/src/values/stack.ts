@@ -36,11 +36,6 @@ export class Stack {
     this.refs[this.size++] = ref;
   }
 
-  /** Pushes the children of a borrowed node, from index `start` up to `end`. */
-  pushChildren(node: number, start: number, end: number): void {
-    for (let i = start; i < end; i++) this.pushBorrowed(this.words[node + 1 + i] as Ref);
-  }
-
   /** Pushes a child that `link` will fill. `target` is any number that the caller knows it by. Needs `heap.link`. */
   pushForward(target: number): void {
     this.lastForward = this.size;
@@ -67,16 +62,6 @@ export class Stack {
     return header as number as Ref;
   }
 
-  /** Replaces the top reference by a copy of a borrowed node that has it as child `index`. */
-  replaceChild(node: number, index: number): Ref {
-    const header = this.words[node] as Header;
-    const position = this.size - 1;
-    this.pushChildren(node, 0, index);
-    this.raise(position);
-    this.pushChildren(node, index + 1, header & LENGTH_MASK);
-    return this.build(header);
-  }
-
   /** Borrows the reference at a position, counted from the bottom. */
   at(position: number): Ref {
     return this.refs[position] as Ref;
@@ -84,17 +69,6 @@ export class Stack {
 
   top(): Ref {
     return this.refs[this.size - 1] as Ref;
-  }
-
-  /** Moves the reference at a position to the top. No forward may lie at or above it. */
-  raise(position: number): void {
-    const { refs, size } = this;
-    const ref = refs[position];
-    // Swaps, so that a stack overflow in the loop leaves each reference on the stack once.
-    for (let i = position + 1; i < size; i++) {
-      refs[i - 1] = refs[i];
-      refs[i] = ref;
-    }
   }
 
   /** Hands the top reference to the caller, who then owns it. */

@@ -86,6 +86,13 @@ export class Cursor {
     return index;
   }
 
+  /** All items but the holes. */
+  items(): Ref[] {
+    const items: Ref[] = [];
+    for (let i = this.skipHoles(0); i < this.length; i = this.skipHoles(i + 1)) items.push(this.at(i));
+    return items;
+  }
+
   private seek(index: number): void {
     const { words } = this;
     let node = this.vector;
@@ -135,8 +142,23 @@ export function closeVector(stack: Stack, count: number): Ref {
   return stack.top();
 }
 
+/** Pushes a vector with the holes of a borrowed one, and these borrowed items in the places of its own. */
+export function withItems(stack: Stack, vector: number, items: readonly Ref[]): Ref {
+  const cursor = new Cursor(stack.words, vector);
+  let count = 0;
+  for (const item of items) {
+    const index = cursor.skipHoles(count);
+    pushHoles(stack, count, index - count);
+    stack.pushBorrowed(item);
+    count = index + 1;
+    packItems(stack, count);
+  }
+  pushHoles(stack, count, cursor.length - count);
+  return closeVector(stack, cursor.length);
+}
+
 /** Makes a node of the top `children` references, which have `items` items and are full but for the last. */
-export function pushLevel(stack: Stack, height: number, children: number, items: number): void {
+function pushLevel(stack: Stack, height: number, children: number, items: number): void {
   if (height > 0) {
     const span = WIDTH ** height;
     for (let i = 1; i <= children; i++) stack.push(-Math.min(i * span, items) as Ref);

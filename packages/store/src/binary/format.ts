@@ -1,0 +1,51 @@
+/** The constants of the binary format. docs/formats.md specifies it. Every later release reads every version. */
+
+/** A high bit and both line ends, so that a transfer as text shows. */
+export const MAGIC: readonly number[] = [0x89, 0x54, 0x45, 0x52, 0x4d, 0x0d, 0x0a];
+export const VERSION = 1;
+/** Magic, version and the length of the body. */
+export const HEAD_BYTES = 12;
+export const CHECKSUM_BYTES = 4;
+export const MAX_BYTES = 2 ** 31 - 1;
+
+export const OP = Object.freeze({
+  UNDEFINED: 0,
+  NULL: 1,
+  FALSE: 2,
+  TRUE: 3,
+  INTEGER: 4,
+  NUMBER: 5,
+  REAL: 6,
+  REPEAT: 7,
+  HOLES: 8,
+  /** Each value from here on gets the next number, by which REPEAT names it. */
+  LATIN1: 9,
+  UTF16: 10,
+  BIGINT: 11,
+  ARRAY: 12,
+  OBJECT: 13,
+  MAP: 14,
+  SET: 15,
+  DATE: 16,
+  REGEXP: 17,
+  ERROR: 18,
+  BOXED: 19,
+  BINARY: 20,
+  TUPLE: 21,
+  PLACEHOLDER: 22,
+  ANNOTATED: 23,
+  APPLICATION: 24,
+} as const);
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  return crc;
+});
+
+/** The CRC-32 of zip and PNG, over the first `length` bytes. */
+export function checksum(bytes: Uint8Array, length: number): number {
+  let crc = -1;
+  for (let at = 0; at < length; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]) & 0xff];
+  return ~crc >>> 0;
+}

@@ -1,0 +1,164 @@
+/** The tokens of ATerm text. */
+import { LimitError } from '@termheap/core';
+import { ParseError } from '../errors.js';
+
+export const CHAR = Object.freeze({
+  QUOTE: 0x22,
+  OPEN: 0x28,
+  CLOSE: 0x29,
+  COMMA: 0x2c,
+  MINUS: 0x2d,
+  POINT: 0x2e,
+  LESS: 0x3c,
+  GREATER: 0x3e,
+  OPEN_LIST: 0x5b,
+  BACKSLASH: 0x5c,
+  CLOSE_LIST: 0x5d,
+  OPEN_BRACE: 0x7b,
+  CLOSE_BRACE: 0x7d,
+  END: -1,
+} as const);
+const { BACKSLASH, END, MINUS, POINT, QUOTE } = CHAR;
+
+const MAX_DIGITS = 1_000_000;
+/** So many digits always make a safe integer. */
+const SAFE_DIGITS = 15;
+const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+const NAME_PART = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w+*$-]/.test(String.fromCharCode(code))));
+
+export function isLetter(code: number): boolean {
+  return (code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a;
+}
+
+export function isDigit(code: number): boolean {
+  return code >= 0x30 && code <= 0x39;
+}
+
+/** Whether a name needs no quotes. */
+export function isPlainName(name: string): boolean {
+  return name !== '' && isLetter(name.charCodeAt(0)) && new Scanner(name).name() === name;
+}
+
+export class Scanner {
+  at: number;
+  /** Whether the last number had a point or an exponent. */
+  wasReal = false;
+
+  constructor(readonly text: string) {
+    this.at = text.startsWith('\ufeff') ? 1 : 0;
+  }
+
+  /** Skips white space, and returns the next code unit without taking it. */
+  peek(): number {
+    const { text } = this;
+    for (; this.at < text.length; this.at++) {
+      const code = text.charCodeAt(this.at);
+      if (code > 0x20 || (code !== 0x20 && (code < 0x09 || code > 0x0d))) return code;
+    }
+    return END;
+  }
+
+  take(code: number): boolean {
+    if (this.peek() !== code) return false;
+    this.at++;
+    return true;
+  }
+
+  name(): string {
+    const { text, at: start } = this;
+    let at = start + 1;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code >= 128 || NAME_PART[code] === 0) break;
+    }
+    this.at = at;
+    return text.slice(start, at);
+  }
+
+  quoted(): string {
+    const { text } = this;
+    let read = '';
+    let start = this.at + 1;
+    for (let at = start; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === QUOTE) {
+        this.at = at + 1;
+        return read + text.slice(start, at);
+      }
+      if (code !== BACKSLASH || at + 1 === text.length) continue;
+      read += text.slice(start, at++) + (ESCAPES[text[at]] ?? text[at]);
+      start = at + 1;
+    }
+    this.fail('a closing quote for the string that starts here', 'the end of the text');
+  }
+
+  /** An integer that is not safe comes as a bigint. */
+  number(): number | bigint {
+    const { text, at: start } = this;
+    const first = this.code(start) === MINUS ? start + 1 : start;
+    let value = 0;
+    for (this.at = first; isDigit(this.code(this.at)); this.at++) value = value * 10 + (this.code(this.at) - 0x30);
+    const digits = this.at - first;
+    const next = this.code(this.at);
+    this.wasReal = next === POINT || (digits > 0 && (next | 0x20) === 0x65);
+    if (this.wasReal) return this.real(start, digits);
+    if (digits === 0) this.fail('a digit');
+    if (digits <= SAFE_DIGITS) return first === start ? value : 0 - value;
+    if (digits > MAX_DIGITS) this.refuse(`An integer has at most ${MAX_DIGITS} digits`, start);
+    const big = BigInt(text.slice(start, this.at));
+    return Number.isSafeInteger(Number(big)) ? Number(big) : big;
+  }
+
+  fail(expected: string, found: string = this.found()): never {
+    throw new ParseError(expected, found, ...this.place(this.at));
+  }
+
+  refuse(limit: string, at: number): never {
+    const [line, column] = this.place(at);
+    throw new LimitError(`${limit} (line ${line}, column ${column}).`);
+  }
+
+  private real(start: number, wholeDigits: number): number {
+    if (this.code(this.at) === POINT) {
+      this.at++;
+      if (this.digits() + wholeDigits === 0) this.fail('a digit');
+    }
+    if ((this.code(this.at) | 0x20) === 0x65) {
+      this.at += '+-'.includes(this.text[this.at + 1]) ? 2 : 1;
+      if (this.digits() === 0) this.fail('a digit');
+    }
+    const value = Number(this.text.slice(start, this.at));
+    if (!Number.isFinite(value)) this.refuse(`A real is at most ${Number.MAX_VALUE} in size`, start);
+    return value;
+  }
+
+  private digits(): number {
+    const start = this.at;
+    while (isDigit(this.code(this.at))) this.at++;
+    return this.at - start;
+  }
+
+  private code(at: number): number {
+    return at < this.text.length ? this.text.charCodeAt(at) : END;
+  }
+
+  private found(): string {
+    const code = this.text.codePointAt(this.at);
+    if (code === undefined) return 'the end of the text';
+    if (code > 0x20 && code < 0x7f) return `'${String.fromCharCode(code)}'`;
+    return `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
+  }
+
+  /** Both count from 1. A line ends with LF, CRLF or CR. */
+  private place(end: number): [line: number, column: number] {
+    const { text } = this;
+    let line = 1;
+    let start = text.startsWith('\ufeff') ? 1 : 0;
+    for (let at = 0; at < end; at++) {
+      if (text[at] !== '\n' && (text[at] !== '\r' || text[at + 1] === '\n')) continue;
+      line++;
+      start = at + 1;
+    }
+    return [line, end - start + 1];
+  }
+}

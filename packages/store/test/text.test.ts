@@ -1,0 +1,130 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { anyText, anyValue, mutated } from './arbitraries.js';
+import { coded, collectors, deep, testStore } from './stores.js';
+
+const numRuns = deep ? 20_000 : 500;
+
+describe.each(collectors)('on $name', (collector) => {
+  const reprint = (store, text: string) => store.scope(() => String(store.parse(text)));
+
+  it('the whole grammar is read and printed', () => {
+    const store = testStore(collector);
+    const same = [
+      'f(a,[1,2],[])',
+      '"f"(x)',
+      '""("")',
+      'a-b+c*$_1',
+      '()',
+      '(a)',
+      '<int>',
+      '[a{b{c},1},1{"x"},<x>{y}]',
+      '-9007199254740993',
+      '9007199254740991',
+      '1.0',
+      '-0.0',
+      '1e+300',
+      '"\\n\\r\\t\\\\\\"é\u{1f600}\ud800"',
+    ];
+    for (const text of same) expect(reprint(store, text)).toBe(text);
+    const normalised = {
+      ' f ( a ,\r\n\tb ) { } ': 'f(a,b)',
+      'f()': 'f',
+      '"f"()': '"f"',
+      '\ufeffa': 'a',
+      '-12e03': '-12000.0',
+      '1.23E-3': '0.00123',
+      '.5': '0.5',
+      '007': '7',
+      '-0': '0',
+      '"\\q"': '"q"',
+    };
+    for (const [text, printed] of Object.entries(normalised)) expect(reprint(store, text)).toBe(printed);
+    store.scope(() => {
+      expect(store.parse('["a",2,9007199254740992,2.5]').toJS()).toEqual(['a', 2, 2n ** 53n, 2.5]);
+      expect([store.parse('1').equals(store.parse('1.0')), store.parse('f').equals(store.parse('"f"'))]).toEqual([
+        false,
+        false,
+      ]);
+    });
+  });
+
+  it.each([
+    ['', 1, 1, 'a term'],
+    ['f(a,\r\n  b c)', 2, 5, "',' or ')'"],
+    ['[new1,]', 1, 7, 'a term'],
+    ['f(new2) g', 1, 9, 'the end of the text'],
+    ['a{b}{c}', 1, 5, 'the end of the text'],
+    ['<a,b>', 1, 3, "'>'"],
+    ['\n["open\\"', 2, 2, 'a closing quote for the string that starts here'],
+    ['1e', 1, 3, 'a digit'],
+    ['-x', 1, 2, 'a digit'],
+  ])('%j gives line, column and what was expected, and adds no symbol', (text, line, column, expected) => {
+    const store = testStore(collector);
+    expect(() => store.parse(text)).toThrow(expect.objectContaining({ code: 'ERR_PARSE', line, column, expected }));
+    expect(store.stats().symbols).toBe(0);
+  });
+
+  it('input past a limit is refused', () => {
+    const store = testStore(collector);
+    for (const text of [`f(${'1,'.repeat(1020)}1)`, 'x'.repeat(4097), '9'.repeat(1_000_001), '1e999']) {
+      expect(() => store.parse(text)).toThrow(coded('ERR_LIMIT', 'line 1'));
+    }
+    expect(() => store.parse(Buffer.from('a'))).toThrow(coded('ERR_INVALID_ARGUMENT'));
+  });
+
+  it('quoted constants take no symbol', () => {
+    const store = testStore(collector, { maxSymbols: 1 });
+    const text = JSON.stringify(Array.from({ length: 1000 }, (_, n) => `string ${n}`));
+    expect(reprint(store, text)).toBe(text);
+  });
+
+  it('values that ATerm lacks print as applications', () => {
+    const store = testStore(collector);
+    const value = [
+      { a: null },
+      new Map([[true, new Set([1n])]]),
+      new Date(3),
+      /a/g,
+      Uint8Array.of(1, 255),
+      new Array(2),
+      Number.NaN,
+      2 ** 60,
+    ];
+    expect(store.scope(() => String(store.from(value)))).toBe(
+      '[Object([("a",null)]),Map([(true,Set([1]))]),Date(3),RegExp("a","g"),Uint8Array("01ff"),[undefined,undefined],NaN,1.152921504606847e+18]',
+    );
+    expect(store.scope(() => String(store.apply(store.symbol('a,b', 1), [1])))).toBe('"a,b"(1)');
+    const property = fc.property(anyValue, (any) => {
+      const text = store.scope(() => String(store.from(any)));
+      expect(reprint(store, text)).toBe(text);
+    });
+    fc.assert(property, { numRuns: numRuns / 5, seed: 1 });
+  });
+
+  it('text that would be astronomically long is refused', () => {
+    const store = testStore(collector);
+    const tower = Array.from({ length: 200 }).reduce((below) => [below, below], 'leaf');
+    for (const value of [tower, new Array(2 ** 31 - 1), new Array(1e5).fill('x'.repeat(1e5))]) {
+      expect(() => store.scope(() => String(store.from(value)))).toThrow(coded('ERR_LIMIT', '250000000'));
+    }
+  });
+
+  it('any term survives, and any mutation is read or refused', () => {
+    const store = testStore(collector);
+    fc.assert(
+      fc.property(anyText, (text) => reprint(store, text) === text),
+      { numRuns, seed: 2 },
+    );
+    const property = fc.property(mutated(anyText.map((text) => Buffer.from(text))), (bytes) => {
+      let text: string;
+      try {
+        text = reprint(store, Buffer.from(bytes).toString('latin1'));
+      } catch (error) {
+        return ['ERR_PARSE', 'ERR_LIMIT'].includes(error.code);
+      }
+      return reprint(store, text) === text;
+    });
+    fc.assert(property, { numRuns: 4 * numRuns, seed: 3 });
+  });
+});
