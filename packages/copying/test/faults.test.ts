@@ -49,6 +49,8 @@ test.each([
     name: 'stepping out in the middle of a scan',
     fault: ['heap', 'this.scanner.settle();', ''],
     options: run('parking', false),
+    // The end of the chain is freed and used again.
+    reason: /8 !== 7/,
   },
   {
     name: 'taking parked handles back before joining',
@@ -110,6 +112,5 @@ test.each([
     ...options,
     faults: [{ file: `copying/dist/${module}.js`, find, replace }],
   });
-  if (process.env.SHOW) console.log(failure.kind, failure.reason.slice(0, 150));
   expect(`${failure.kind}: ${failure.reason}`).toMatch(reason);
 });

@@ -165,6 +165,7 @@ export class ContractHeap implements Heap {
     if (index >= childCount(this.words[node]) || Atomics.load(this.words, at) !== 0) {
       throw new InvalidArgumentError(`link sets a child that was built as 0, and child ${index} of this node was not.`);
     }
+    if (child !== 0) this.checkChild(child);
     this.prepareEdge(node, child);
     // A collector may be reading the node.
     Atomics.store(this.words, at, child);
@@ -188,7 +189,7 @@ export class ContractHeap implements Heap {
   pin(ref: Ref): void {
     this.checkOpen();
     if (ref <= 0) return;
-    this.checks.node(ref);
+    this.checkNode(ref);
     if (this.words[ref + OWNER] >= PRIVATE) this.publish(ref, 0);
     this.parts.sources.protect(ref);
   }
@@ -197,6 +198,7 @@ export class ContractHeap implements Heap {
     this.checkOpen();
     if (ref <= 0) return;
     this.checks.node(ref);
+    if (this.words[ref + OWNER] >= PRIVATE) throw new InvalidArgumentError(`Node ${ref} has never been pinned.`);
     this.parts.sources.unprotect(ref);
   }
 
@@ -293,8 +295,16 @@ export class ContractHeap implements Heap {
     this.checkReachable(node);
   }
 
-  /** @internal Catches the misuse that costs nothing to see. */
-  protected checkReachable(ref: number): void {
+  /** @internal */
+  protected checkChild(child: number): void {
+    if (child > 0) this.checkNode(child);
+    else if (child === 0 || (child | 0) !== child) {
+      throw new InvalidArgumentError('Expected a node or a negative 32-bit immediate. 0 stands for no node.');
+    }
+  }
+
+  /** Catches the misuse that costs nothing to see. */
+  private checkReachable(ref: number): void {
     const { words } = this;
     if (ref <= 0 || words[ref + OWNER] < PRIVATE) return;
     if (words[ref + COUNT] === 0) throw new ReleasedError();
@@ -310,8 +320,6 @@ export class ContractHeap implements Heap {
 
   /** Makes two owned or borrowed references public. */
   private publish(first: number, second: number): void {
-    this.checkReachable(first);
-    this.checkReachable(second);
     this.pair[0] = first;
     this.pair[1] = second;
     this.nursery.publish(this.pair, 2);

@@ -21,7 +21,7 @@
  *   M1  nothing that a root, pin or mailbox reaches is free, reserved or in limbo                  (the paper's I1)
  *   M2  count(n) >= root entries for n + pins of n + mailboxes with n + edges to n from private nodes          (I5)
  *       The two are equal unless an operation is under way or was cut short.
- *   M3  a mortal node has no private child, and has its source bit if M2 gives it a count
+ *   M3  a public node has no private child, and a mortal one has its source bit if M2 gives it a count
  *   M4  a free or reserved cell is in no bitmap, and in one place only
  *   M5  a node lies at a cell of the smallest class that fits its header
  *   M6  a mark word belongs to the current round or the one before, or has never been written               (I13)
@@ -49,16 +49,14 @@ export const NODE = Object.freeze({
   OVERHEAD: 3,
 } as const);
 
-/** The values of `owner`. */
+/** The values of `owner`. During a publication it is the complement of the node's place in the batch, and counts as OPEN. */
 export const OWNERS = Object.freeze({
   /** Public, and none of its children will change. */
   SEALED: 0,
   /** Public, and published with a child of 0, which may be set later: collectors read its children atomically. */
   OPEN: 1,
-  /** On its way to being public. */
-  LEAVING: 2,
   /** Plus the slot. */
-  PRIVATE: 3,
+  PRIVATE: 2,
 } as const);
 
 /** What a slot tells the other collectors, on a cache line of its own. */

@@ -14,7 +14,7 @@ import type { Spots } from './spots.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
 const { COUNT, OVERHEAD, OWNER } = NODE;
-const { LEAVING, OPEN, PRIVATE, SEALED } = OWNERS;
+const { OPEN, PRIVATE, SEALED } = OWNERS;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 const BLACK = 1 | (1 << MARK.SCANNED_SHIFT);
 /** Work lists longer than this are dropped after use. */
@@ -30,9 +30,8 @@ export class Nursery {
   private readonly binaries: number;
   private readonly smallCapacity: number;
   private readonly pending: number[] = [0];
-  /** Of the running publication: its nodes, and its edges to nodes inside and outside it. */
+  /** Of the running publication: its nodes, and its edges to nodes outside it. */
   private readonly batch: number[] = [0];
-  private readonly inner: number[] = [0];
   private readonly outer: number[] = [0];
   private outerLength = 0;
 
@@ -70,8 +69,7 @@ export class Nursery {
     if ((state & PHASE.MASK) !== PHASE.IDLE) this.blacken(size, state);
     this.setBits(this.layout.mortalStart, size, false);
     for (let i = 0; i < this.outerLength; i++) this.sources.unprotectIn(state, outer[i]);
-    if (size + this.outerLength > KEPT_LENGTH)
-      this.batch.length = this.inner.length = outer.length = this.pending.length = 1;
+    if (size + this.outerLength > KEPT_LENGTH) this.batch.length = outer.length = this.pending.length = 1;
   }
 
   /** Once the private nodes have outgrown their limit, publishes those that the newest roots reach. */
@@ -133,46 +131,52 @@ export class Nursery {
 
   /**
    * The plain part of a publication. Lists the batch, and returns its size.
-   * It makes no call, so a stack overflow cannot leave a public node with a private child. A kill can, but no count
-   * drops until the whole batch is LEAVING, so a reaper frees none of it.
+   *
+   * A kill or a stack overflow can end it anywhere. So a node leaves only after its children, and its edges are uncounted
+   * only after it has left: what remains is a few public nodes that no round frees, and counts that are too high.
    */
   private detach(nodes: ArrayLike<number>, length: number): number {
-    const { words, batch, inner, outer, pending, sizes, classOf } = this;
+    const { words, batch, outer, pending, sizes, classOf } = this;
     let waiting = 0;
     let size = 0;
-    let innerLength = 0;
     let outerLength = 0;
     let cellWords = 0;
-    for (let i = 0; i < length; i++) {
-      if (nodes[i] <= 0 || words[nodes[i] + OWNER] < PRIVATE) continue;
-      words[nodes[i] + OWNER] = LEAVING;
-      pending[waiting++] = nodes[i];
-    }
-    // Depth first and last child first is the reverse of the order of building, so neighbours in a bitmap stay together.
+    for (let i = 0; i < length; i++) if (nodes[i] > 0) pending[waiting++] = nodes[i];
+    // Children from left to right and then their parent is the order of building, so neighbours in a bitmap stay together.
     while (waiting > 0) {
-      const node = pending[--waiting];
+      const next = pending[--waiting];
+      const node = Math.abs(next);
+      if (words[node + OWNER] < PRIVATE) continue;
       const header = words[node];
       const end = (header & DATA_FLAG) === 0 ? node + (header & LENGTH_MASK) : node;
+      if (next > 0) {
+        // The node comes up again, negated, when its children have left.
+        const below = waiting;
+        pending[waiting++] = -node;
+        for (let at = end; at > node; at--) {
+          const child = words[at];
+          if (child > 0 && words[child + OWNER] >= PRIVATE) pending[waiting++] = child;
+        }
+        if (waiting > below + 1) continue;
+        waiting = below;
+      }
+      words[node + OWNER] = ~size;
       let open = false;
-      cellWords += sizes[classOf[(header & LENGTH_MASK) + OVERHEAD]];
       for (let at = node + 1; at <= end; at++) {
         const child = words[at];
         open ||= child === 0;
         if (child <= 0) continue;
-        const owner = words[child + OWNER];
-        if (owner < LEAVING) outer[outerLength++] = child;
-        else inner[innerLength++] = child;
-        if (owner < PRIVATE) continue;
-        words[child + OWNER] = LEAVING;
-        pending[waiting++] = child;
+        // The place alone proves nothing: a publication that was cut short leaves its places behind.
+        const place = ~words[child + OWNER];
+        if (place >= 0 && place < size && Math.abs(batch[place]) === child) words[child + COUNT]--;
+        else outer[outerLength++] = child;
       }
+      cellWords += sizes[classOf[(header & LENGTH_MASK) + OVERHEAD]];
       batch[size++] = open ? -node : node;
     }
-    for (let i = 0; i < innerLength; i++) words[inner[i] + COUNT]--;
     for (let i = 0; i < size; i++) {
-      const open = batch[i] < 0;
-      const node = open ? -batch[i] : batch[i];
-      words[node + OWNER] = open ? OPEN : SEALED;
+      const node = Math.abs(batch[i]);
+      words[node + OWNER] = batch[i] < 0 ? OPEN : SEALED;
       // From here the sign notes a source: once the batch can be traced, its counts may not be read plainly.
       batch[i] = words[node + COUNT] === 0 ? node : -node;
     }

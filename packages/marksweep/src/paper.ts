@@ -43,7 +43,8 @@ export class MarksweepHeap extends ContractHeap {
   }
 
   /** The paper's Make: `create` with children from the start. It only borrows them. */
-  make(data: number, children: readonly Ref[], room: number = Math.max(DEFAULT_ROOM, children.length)): Ref {
+  make(data: number, children: readonly Ref[], room: number = Math.max(DEFAULT_ROOM, children?.length)): Ref {
+    if (!Array.isArray(children)) throw new InvalidArgumentError('make takes an array of children.');
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     checkInteger('room', room, children.length, MAX_LENGTH);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), room);
@@ -160,12 +161,5 @@ export class MarksweepHeap extends ContractHeap {
       await new Promise<void>((resolve) => setTimeout(resolve, pause));
     }
     return rounds;
-  }
-
-  private checkChild(child: Ref): void {
-    if (child > 0) this.checkNode(child);
-    else if (child === NONE || (child | 0) !== child) {
-      throw new InvalidArgumentError('Expected a node or a negative 32-bit immediate. 0 stands for no node.');
-    }
   }
 }

@@ -1,9 +1,9 @@
 import { forEachCell, hasBit } from './census.js';
-import { NODE, OWNERS } from './layout.js';
+import { NODE } from './layout.js';
 import type { Parts } from './parts.js';
 import { FOUND, tally } from './verify.js';
 
-const { COUNT, OWNER } = NODE;
+const { COUNT } = NODE;
 
 /**
  * On a quiet heap: makes every count exact, and hands each lost cell to a round, which frees it.
@@ -15,11 +15,6 @@ export function repair(parts: Parts, pins: Iterable<number>): void {
   for (const slot of parts.slots.taken()) rounds.leave(slot);
   if (collection.running()) collection.join();
   const { found, counts } = tally(parts, pins);
-  forEachCell(parts, false, (node) => {
-    if (found[spots.of(node)] === FOUND.PUBLIC && words[node + OWNER] >= OWNERS.LEAVING) {
-      words[node + OWNER] = OWNERS.OPEN;
-    }
-  });
   forEachCell(parts, false, (node) => {
     if (found[spots.of(node)] === FOUND.PUBLIC && counts[spots.of(node)] > 0) sources.list(node);
   });

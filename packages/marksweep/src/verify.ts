@@ -53,40 +53,33 @@ function findUnused(parts: Parts, found: Uint8Array): void {
   }
 }
 
-/**
- * Finds what roots, pins and mailboxes reach, and what the counts should be. A private node below a public one, which a
- * kill inside a publication leaves behind, is found as public.
- */
+/** Finds what roots, pins and mailboxes reach, and what the counts should be. */
 export function tally(parts: Parts, pins: Iterable<number>): Tally {
   const { words, layout, pages, spots } = parts;
   const found = new Uint8Array(pages.touched() * layout.bitWords * 32);
   const counts = new Int32Array(found.length);
   findUnused(parts, found);
   const held = heldReferences(parts).concat(Array.from(pins));
-  const privates: number[] = [];
-  // A reference is negated when it comes from a public node.
   const pending = held.filter((ref) => ref > 0);
-  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    const node = Math.abs(next);
+  for (const ref of pending) counts[spots.of(ref)]++;
+  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
     const sizeClass = classOfCell(parts, node);
     const spot = spots.of(node);
     if (found[spot] === FOUND.UNUSED) fail('M1', `node ${node} is reachable, but is free or reserved`);
-    const kind = next > 0 && words[node + OWNER] >= OWNERS.PRIVATE ? FOUND.PRIVATE : FOUND.PUBLIC;
-    if (found[spot] >= kind) continue;
-    found[spot] = kind;
+    if (found[spot] !== FOUND.LOST) continue;
+    const isPrivate = words[node + OWNER] >= OWNERS.PRIVATE;
+    found[spot] = isPrivate ? FOUND.PRIVATE : FOUND.PUBLIC;
     if (hasBit(parts, layout.limboStart, node)) fail('M1', `node ${node} is reachable, but is in limbo`);
     if (layout.pages.classOf[(words[node] & HEADER.LENGTH_MASK) + OVERHEAD] !== sizeClass) {
       fail('M5', `node ${node} does not fit its cell`);
     }
-    if (kind === FOUND.PRIVATE) privates.push(node);
     for (let at = node + childCount(words[node]); at > node; at--) {
-      if (words[at] > 0) pending.push(kind === FOUND.PRIVATE ? words[at] : -words[at]);
+      const child = words[at];
+      if (child <= 0) continue;
+      pending.push(child);
+      if (isPrivate) counts[spots.of(child)]++;
+      else if (words[child + OWNER] >= OWNERS.PRIVATE) fail('M3', `public node ${node} has a private child`);
     }
-  }
-  for (const ref of held) if (ref > 0) counts[spots.of(ref)]++;
-  for (const node of privates) {
-    if (found[spots.of(node)] !== FOUND.PRIVATE) continue;
-    for (let at = node + childCount(words[node]); at > node; at--) if (words[at] > 0) counts[spots.of(words[at])]++;
   }
   return { found, counts };
 }
@@ -99,10 +92,8 @@ export function verify(parts: Parts, pins: Iterable<number>): void {
     if (found[spot] < FOUND.PRIVATE) return;
     const counted = Atomics.load(words, node + COUNT) >>> 0;
     if (counted < counts[spot]) fail('M2', `node ${node} has ${counts[spot]} references, but counts ${counted}`);
-    if (!hasBit(parts, layout.mortalStart, node)) return;
-    if (counts[spot] > 0 && !hasBit(parts, layout.sourcesStart, node)) fail('M3', `source ${node} is not listed`);
-    for (let at = node + childCount(words[node]); at > node; at--) {
-      if (words[at] > 0 && words[words[at] + OWNER] >= OWNERS.PRIVATE) fail('M3', `node ${node} has a private child`);
+    if (counts[spot] > 0 && hasBit(parts, layout.mortalStart, node) && !hasBit(parts, layout.sourcesStart, node)) {
+      fail('M3', `source ${node} is not listed`);
     }
   });
   const state = parts.rounds.peek();

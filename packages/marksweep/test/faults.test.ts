@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const url = new URL('./scenarios.mjs', import.meta.url);
 
-function plant(file: string, find: string, replace = '') {
+function plant(file: string, find: string | RegExp, replace = '') {
   return { file: `marksweep/dist/${file}.js`, find, replace };
 }
 
@@ -33,7 +33,7 @@ test.each([
   {
     name: 'the tracer does not check the round after posting a page',
     fault: plant('tracer', 'rounds.visit(page); if (rounds.peek() !== state)', 'rounds.visit(page); if (false)'),
-    search: { scenario: 'lateCollector', args: [1, 1] },
+    search: { scenario: 'lateCollector', args: [1, 1, 2] },
     symptom: RACE,
   },
   {
@@ -66,9 +66,14 @@ test.each([
   },
   {
     name: 'a publication is mortal before it can be traced',
-    fault: plant('nursery', 'this.layout.sourcesStart, size, true', 'this.layout.mortalStart, size, false'),
+    fault: plant(
+      'nursery',
+      /(this\.setBits\(this\.layout\.sources[\s\S]*?)(this\.setBits\(this\.layout\.mortal.*)/,
+      '$2 $1',
+    ),
     search: { scenario: 'publication', args: [1, 1] },
-    symptom: FREED,
+    // The top is freed, and then listed as a source: `verify` comes upon that first.
+    symptom: /cell \d+ is free or reserved, but still in a bitmap/,
   },
   {
     name: 'batches are not counted',
@@ -95,8 +100,9 @@ test.each([
 
 test('with only seven round numbers nothing goes wrong, until a posted number may come back: ABA', async () => {
   const search = { scenario: 'wrapAround', args: [8] };
+  const preemptions = process.env.TERMHEAP_DEEP ? 2 : 1;
   const few = plant('rounds', 'const ROUND_BITS = 14;', 'const ROUND_BITS = 3;');
   const reuse = plant('rounds', 'slot === this.slot ? state :', 'true ? state :');
-  expect((await explore(url, { ...search, faults: [few] })).complete).toBe(true);
+  expect((await explore(url, { ...search, preemptions, faults: [few] })).complete).toBe(true);
   expect((await findFailure(url, { ...search, faults: [few, reuse] })).message).toMatch(FREED);
 });

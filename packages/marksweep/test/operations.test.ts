@@ -72,6 +72,7 @@ describe("the paper's operations", () => {
       () => heap.make(0, [node, node], 1),
       () => heap.make(0, [node, 0]),
       () => heap.make(0, [node, undefined]),
+      () => heap.make(0, undefined),
       () => heap.addChild(node, 1.5),
       () => heap.addChild(-1, node),
       () => heap.getChild(node, -1),

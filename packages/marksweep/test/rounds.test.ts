@@ -47,8 +47,8 @@ describe('marking', () => {
     expect(steps[1]).toBeLessThan(1.1 * steps[0]);
   });
 
-  test('nodes at the far end of a 4 GiB heap are kept and freed', () => {
-    const heap = marksweep.create({ maxBytes: 2 ** 32 });
+  test('nodes at the far end of a heap of more than 2 GiB are kept and freed', () => {
+    const heap = marksweep.create({ maxBytes: process.env.TERMHEAP_DEEP ? 2 ** 32 : 2 ** 31 + MiB });
     const { pages } = heap.parts.layout;
     heap.words[pages.top] = pages.pages - 8;
     const unformatted = heap.stats().usedBytes;

@@ -131,7 +131,7 @@ export function marking(s, collectors, tags) {
 }
 
 /** A collector falls behind while the mutator lets go, runs rounds itself, and builds again in the same cells. */
-export function lateCollector(s, collectors, length) {
+export function lateCollector(s, collectors, length, rounds = 1) {
   // Each collector can keep one page from being reused, by reading it or by sweeping it.
   const world = new World(s, length + collectors);
   const heap = world.open();
@@ -139,8 +139,10 @@ export function lateCollector(s, collectors, length) {
   const old = path(heap, tags);
   const mutate = () => {
     heap.release(old);
-    heap.gCollect();
-    const fresh = tags.reduceRight((child, tag) => node(heap, 5 + tag, child), LEAF);
+    // It takes two to free a node that the collector has reached already.
+    for (let round = 0; round < rounds; round++) heap.gCollect();
+    let fresh = LEAF;
+    for (const tag of tags.toReversed()) fresh = node(heap, 5 + tag, fresh);
     published(heap, fresh);
     if (length > 1) heap.gCollect();
     world.expectPath(fresh, ...tags.map((tag) => 5 + tag));
@@ -267,6 +269,25 @@ export function everything(s, withSurvivor) {
   const reapers = [world.open(), world.open()];
   const first = s.threads.length;
   s.onKill((thread, dead) => reapers[thread.index - first].reap(FIRST_ID + dead.index));
+  world.expectNothingLost();
+}
+
+/** A thread dies inside a publication of nodes that share a child, and is reaped while a round runs. */
+export function dyingPublication(s) {
+  const world = new World(s, 4);
+  const [victim, survivor] = [world.open(), world.open()];
+  const old = published(victim, node(victim, 1));
+  const shared = node(victim, 2, old);
+  const top = victim.build2(branchHeader(4, 2), node(victim, 3, victim.retain(shared)), shared);
+  survivor.retain(old);
+  s.thread('victim', () => published(victim, top));
+  const survive = () => {
+    survivor.gCollect();
+    world.expectPath(old, 1);
+  };
+  s.thread('survivor', survive, { immortal: true });
+  const reaper = world.open();
+  s.onKill(() => reaper.reap(victim.threadId));
   world.expectNothingLost();
 }
 

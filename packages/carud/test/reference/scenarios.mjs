@@ -158,6 +158,13 @@ export function closing(s) {
   run(s, heaps, [(p) => p.make(1), (p) => p.call('close')]);
 }
 
+/** Two threads each find a node, and give it to the same thread. */
+export function gifts(s) {
+  const heaps = open(2, { nodes: 2 });
+  for (const heap of heaps) heap.process.fav.current = 0;
+  run(s, heaps, [(p) => p.call('serve'), (p) => p.call('serve')]);
+}
+
 /** Sq6 against an adversary: before each try of the victim, a thief takes that very node and frees all others. */
 export function starve(s, shareEvery) {
   const heaps = open(2, { nodes: 5, shareEvery, listLength: 0 });

@@ -11,8 +11,9 @@ describe("the paper's invariants and step bounds hold after every step", () => {
     ['build', [], { preemptions: 2 + 2 * more }],
     ['behind', [], { preemptions: 3 + more }],
     ['closing', [], { preemptions: 3 + more }],
+    ['gifts', [], { preemptions: 2 + more }],
     ['three', [], { preemptions: 3 + more }],
-    ['crowd', [], { preemptions: 2 + more }],
+    ['crowd', [], { preemptions: 1 + 2 * more }],
     ['starve', [1], { preemptions: 2 + more }],
     ['starve', [2], { preemptions: 2 + more }],
     ['contend', [1], { preemptions: 1 + more, stalls: 1 }],
@@ -30,6 +31,7 @@ test('a heap whose free nodes are locked in turn is not taken for full', async (
 describe('a planted fault is caught', () => {
   const COUNT = 'increment(words, layout.node(this.w) + CNT);';
   const EDGE = 'Atomics.store(words, node + CHILDREN + this.i, this.w);';
+  const WAITING = 'this.words, this.layout.waiting(this.fav.current)';
   test.each([
     {
       name: 'no lock in untarget',
@@ -68,10 +70,17 @@ describe('a planted fault is caught', () => {
     },
     {
       name: 'a gift that overwrites another',
-      find: 'cas(this.words, this.layout.waiting(this.fav.current), 0, v)',
-      replace: 'Atomics.store(this.words, this.layout.waiting(this.fav.current), v)',
-      options: { scenario: 'closing' },
+      find: `cas(${WAITING}, 0, v)`,
+      replace: `Atomics.load(${WAITING}) === 0 && Atomics.store(${WAITING}, v)`,
+      options: { scenario: 'gifts' },
       reason: /Jq0/,
+    },
+    {
+      name: 'a gift to a thread that has closed',
+      find: `cas(${WAITING}, 0, v)`,
+      replace: `Atomics.store(${WAITING}, v)`,
+      options: { scenario: 'closing' },
+      reason: /final check failed. HeapFullError/,
     },
     {
       name: 'giving up after one fruitless search',

@@ -1,0 +1,52 @@
+import { explore } from '@termheap/testkit';
+import { describe, expect, test } from 'vitest';
+
+const url = new URL('scenarios.mjs', import.meta.url);
+const more = process.env.TERMHEAP_DEEP ? 1 : 0;
+
+/** Each with its arguments, and the preemptions that it can afford when no thread stops. */
+const SCENARIOS: [string, unknown[], number][] = [
+  ['handOver', [1, [2, 1]], 3],
+  ['handOver', [1, [1, 2]], 3],
+  ['handOver', [2, [2, 1]], 1],
+  ['publication', [1, 2], 2],
+  ['marking', [2, [3, 1, 2]], 1],
+  ['lateCollector', [1, 1], 2],
+  ['lateCollector', [1, 1, 2], 1],
+  ['lateCollector', [1, 2], 1],
+  ['twoRounds', [1], 1],
+  ['adding', [1, 1], 2],
+  ['adding', [3, 0], 2],
+  ['mailing', [], 1],
+  ['shortage', [2], 1],
+];
+
+describe('every schedule is safe, free of races and loses nothing', () => {
+  test.each(SCENARIOS)('%s %j', async (scenario, args, preemptions) => {
+    expect((await explore(url, { scenario, args, preemptions: preemptions + more })).complete).toBe(true);
+  });
+});
+
+describe.each(['kills', 'stalls'])(
+  'with %s at every step, the others finish and nothing reachable is freed',
+  (mishap) => {
+    test.each(SCENARIOS)('%s %j', async (scenario, args) => {
+      const result = await explore(url, { scenario, args, preemptions: 0, [mishap]: 1 });
+      expect(result.complete).toBe(true);
+      expect(result.killed + result.stalled).toBeGreaterThan(0);
+    });
+  },
+);
+
+describe('after reaping and a repair every cell can be used again', () => {
+  test.each([
+    ['everything', [true], { preemptions: 0, kills: 1 }],
+    ['everything', [false], { preemptions: 0, kills: 1 + more }],
+    ['dyingPublication', [], { preemptions: more, kills: 1 }],
+    ['dyingRepair', [], { preemptions: 0, kills: 2 }],
+  ])('%s %j with %j', async (scenario, args, bounds) => {
+    const result = await explore(url, { scenario, args, ...bounds });
+    expect(result.complete).toBe(true);
+    expect(result.killed).toBeGreaterThan(0);
+  });
+});
