@@ -5,5 +5,6 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   churn: () => import('./churn/index.js'),
   papers: () => import('./papers/index.js'),
   latency: () => import('./latency/index.js'),
+  rewrite: () => import('./rewrite/index.js'),
   growth: () => import('./growth/index.js'),
 };

@@ -13,6 +13,8 @@ import { errorAt, type Spec, type Variable } from './spec.js';
 export interface ReadOptions {
   /** Whether META blocks may run. */
   readonly meta?: boolean;
+  /** How the user allows them, for the warning. */
+  readonly allowMeta?: string;
   /** When to stop them, as a time of `performance.now()`. */
   readonly deadline?: number;
 }
@@ -67,7 +69,8 @@ export function readSpec(path: string, options: ReadOptions = {}): Spec {
   const terms = files[top].evaluated.flatMap((section) => {
     if (!section.meta) return parseTerms(section, names[top]);
     if (options.meta) return parseTerms(runMeta(section, options.deadline), names[top]);
-    warn(`${section.file}:${section.line}: skipped a META block. It is an awk program: if you trust it, add --meta.`);
+    const advice = `It is an awk program: if you trust it, ${options.allowMeta ?? 'add --meta'}.`;
+    warn(`${section.file}:${section.line}: skipped a META block. ${advice}`);
     return [];
   });
   return { sorts: [...declarations.sorts], symbols: [...symbols.values()], rules, terms };
