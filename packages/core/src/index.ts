@@ -1,8 +1,10 @@
 export { Areas, type BufferFormat, createBuffer, type HeapHandle, openBuffer } from './buffer.js';
 export { NodeChecks } from './checks.js';
 export * from './errors.js';
+export { announceThread, onThreadExit } from './exits.js';
 export type { Collector, Heap, HeapStats } from './heap.js';
 export { type HintLayout, HintSet, layoutHints } from './hints.js';
+export { workerThreadId } from './identity.js';
 export type { HeapMap } from './map.js';
 export { branchHeader, childCount, dataHeader, HEADER, type Header, type Ref } from './node.js';
 export { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } from './options.js';
@@ -10,4 +12,4 @@ export { countBits, layoutPages, lowestBit, type PageLayout, Pages } from './pag
 export { layoutReserves, Reserve, type ReserveLayout } from './reserve.js';
 export { layoutRoots, type RootLayout, RootTable } from './roots.js';
 export { PAGE_WORDS, type SizeClasses, sizeClasses } from './sizes.js';
-export { ThreadSlots, workerThreadId } from './slots.js';
+export { ThreadSlots } from './slots.js';

@@ -5,31 +5,13 @@
  * thread. Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody can reap. A reaper that
  * dies is reaped in turn, which finds the `-id` and finishes the job. Every operation is wait-free.
  */
-import { cas, increment } from '@termheap/atomics';
-import { NEXT_ID } from './buffer.js';
+import { cas } from '@termheap/atomics';
 import { InvalidArgumentError, TooManyThreadsError } from './errors.js';
+import { defaultThreadId } from './identity.js';
 import { checkInteger } from './options.js';
 
 const FREE = 0;
 const MAX_ID = 2 ** 31 - 1;
-/** Ids that a buffer hands out start here, clear of those that the host does. */
-const FIRST_COUNTED_ID = 2 ** 30;
-
-interface Host {
-  readonly process?: { getBuiltinModule?(name: string): { readonly threadId?: number } | undefined };
-}
-
-/** The id under which a `node:worker_threads` worker takes its slots. Read `worker.threadId` before the worker exits. */
-export function workerThreadId(hostThreadId: number): number {
-  return hostThreadId + 1;
-}
-
-function defaultThreadId(words: Int32Array): number {
-  // Asked for at run time, so that a browser bundle holds no import of it.
-  const hostThreadId = (globalThis as Host).process?.getBuiltinModule?.('worker_threads')?.threadId;
-  if (hostThreadId !== undefined) return workerThreadId(hostThreadId);
-  return FIRST_COUNTED_ID + (increment(words, NEXT_ID) & (FIRST_COUNTED_ID - 1));
-}
 
 /** One thread's place in a table of `maxThreads` words at `start`. Constructing it takes a slot. */
 export class ThreadSlots {

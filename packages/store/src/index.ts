@@ -1,4 +1,5 @@
 export {
+  announceThread,
   BadHandleError,
   ClosedError,
   type Collector,

@@ -1,10 +1,10 @@
 /**
- * Reaps Node workers when they exit, without importing anything of Node's.
+ * Reaps workers when they exit, without importing anything of Node's.
  *
- * A worker that has exited no longer tells its `threadId`. So from the moment a thread first opens a store, it notes the
+ * A Node worker that has exited no longer tells its `threadId`. So from the moment a thread first opens a store, it notes the
  * id of each worker that it starts, which `process` announces.
  */
-import { InvalidArgumentError } from '@termheap/core';
+import { InvalidArgumentError, onThreadExit, workerThreadId } from '@termheap/core';
 
 /** What the store needs of a `Worker` from `node:worker_threads`. */
 export interface SupervisedWorker {
@@ -36,7 +36,10 @@ function watch(worker: SupervisedWorker): void {
 
 function threadIdOf(worker: SupervisedWorker): number {
   if (typeof worker?.threadId !== 'number' || typeof worker.once !== 'function') {
-    throw new InvalidArgumentError('Expected a Worker from node:worker_threads.');
+    throw new InvalidArgumentError(
+      'Expected a Worker from node:worker_threads. A Web Worker does not tell when it has ended: ' +
+        'call store.superviseAll() here, and let the worker await announceThread() before it opens the store.',
+    );
   }
   watch(worker);
   const threadId = threadIds.get(worker);
@@ -55,6 +58,8 @@ export function exitedThreadId(worker: SupervisedWorker): number {
 }
 
 export class Supervisor {
+  private unwatch: (() => void) | undefined;
+
   constructor(readonly reap: (threadId: number) => void) {
     if (!listening) (globalThis as Host).process?.on?.('worker', watch);
     listening = true;
@@ -68,11 +73,14 @@ export class Supervisor {
   }
 
   superviseAll(): void {
+    // The first has the Node workers that are running already, and the second has Web Workers. Reaping twice is harmless.
     supervisingAll.add(this);
+    this.unwatch ??= onThreadExit((id) => this.reap(id - workerThreadId(0)));
   }
 
   stop(): void {
     supervisingAll.delete(this);
+    this.unwatch?.();
     for (const supervisors of running.values()) supervisors.delete(this);
   }
 }
