@@ -4,8 +4,10 @@ import { getSystemErrorMap } from 'node:util';
 const EXIT_FAILED = 1;
 const EXIT_BAD_INPUT = 2;
 
-/** Bad usage or input. Every other error is a failed run. */
-export class InputError extends Error {}
+/** Bad usage or input. Every other error is a failed run. It is known by its code, since a bundle has its own class. */
+export class InputError extends Error {
+  readonly code = 'ERR_BAD_INPUT';
+}
 
 function codeOf(error: unknown): unknown {
   return (error as { code?: unknown } | undefined)?.code;
@@ -28,5 +30,5 @@ export function exitWith(error: unknown): never {
   }
   process.stderr.write(`error: ${causeOf(error)}\n`);
   if (process.env.TERMHEAP_DEBUG) console.error(error);
-  process.exit(error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILED);
+  process.exit(codeOf(error) === 'ERR_BAD_INPUT' ? EXIT_BAD_INPUT : EXIT_FAILED);
 }

@@ -1,4 +1,3 @@
-import { loadCollector } from '../cli/collectors.js';
 import type { CommonFlags } from '../cli/options.js';
 import { formatBytes, formatCount } from '../cli/output.js';
 import type { RunStats } from './run.js';
@@ -16,18 +15,13 @@ export async function rewrite(
   flags: RewriteFlags,
   write: (text: string) => Promise<void>,
 ): Promise<RunStats> {
-  const { maxBytes, meta, timeout, stats: counting = false } = flags;
+  const { timeout } = flags;
   const deadline = timeout === undefined ? undefined : performance.now() + timeout * 1000;
   // The workers load their code while this thread loads its own and reads the file.
   const team = new Team(flags.workers, flags.collector);
   try {
-    const [{ readSpec }, { Run }, collector] = await Promise.all([
-      import('./rec/read.js'),
-      import('./run.js'),
-      loadCollector(flags.collector),
-    ]);
-    const spec = readSpec(path, { meta, deadline });
-    return await new Run(spec, team, { collector, maxBytes, counting, deadline, write }).complete();
+    const { runJob } = await import('./job.js');
+    return await runJob(path, flags, team, { deadline, write });
   } finally {
     await team.stop();
   }
