@@ -73,7 +73,7 @@ export class Handles {
     if (this.vacant === 0) this.addEntry();
     const { entries, vacant } = this;
     const ref = new Ref(this, vacant);
-    this.vacant = -entries[vacant];
+    this.vacant = -entries[vacant] | 0;
     entries[vacant] = version;
     return ref;
   }
@@ -142,9 +142,9 @@ export class Handles {
   }
 
   private releaseParked(parked: Map<number, number>, entry: number): void {
-    const at = parked.get(entry) as number;
+    Atomics.store(this.words, parked.get(entry) as number, 0);
+    // Last: an entry that is not in the map is not brought up to date, so it must become vacant with no call between.
     parked.delete(entry);
-    Atomics.store(this.words, at, 0);
   }
 
   private addEntry(): void {

@@ -61,7 +61,9 @@ export class CopyingHeap {
   private readonly supply: Supply;
   private readonly mutator: Mutator;
   private readonly tickets: Tickets;
-  private state: 'in' | 'out' | 'closed' = 'out';
+  /** A stack overflow can leave a thread `between`: rounds may be waiting for it, and its handles may be parked. */
+  private state: 'in' | 'between' | 'out' | 'left' = 'out';
+  private closed = false;
   /** Operations until the next poll. It is 0 unless the thread is in, so the hot paths test nothing else. */
   private credit = 0;
 
@@ -203,11 +205,13 @@ export class CopyingHeap {
   stepOut(): void {
     this.checkOpen();
     if (this.state === 'out') return;
+    this.stepIn();
     this.scanner.settle();
     this.handles.park();
     this.credit = 0;
-    this.state = 'out';
+    this.state = 'between';
     this.scanner.rounds.leave();
+    this.state = 'out';
   }
 
   /** Scans from the event loop, until `close` or a call of the returned function. It keeps no process alive. */
@@ -215,8 +219,8 @@ export class CopyingHeap {
     this.checkOpen();
     const timer = setInterval(
       () => {
-        if (this.state === 'closed') clearInterval(timer);
-        else if (this.state === 'in') this.scanner.scan(TIMER_STEPS * this.supply.step);
+        if (this.closed) clearInterval(timer);
+        else if (this.state !== 'out') this.scan(TIMER_STEPS * this.supply.step);
       },
       checkInteger('everyMilliseconds', everyMilliseconds, 1, 2 ** 31 - 1),
     );
@@ -269,12 +273,13 @@ export class CopyingHeap {
 
   /** Releases this thread's handles and its slot. Closing twice is harmless; other calls then throw `ClosedError`. */
   close(): void {
-    if (this.state === 'closed') return;
-    this.stepIn();
+    if (this.state === 'left') return;
+    if (!this.closed) this.stepIn();
     this.credit = 0;
-    // First: a close that is cut short leaves a thread to reap, and not one that uses handles which nobody scans.
-    this.state = 'closed';
+    // First: a close that is cut short can be called again, but must not leave handles in use that nobody scans.
+    this.closed = true;
     this.vacate(this.slots.slot, this.handles, this.scanner);
+    this.state = 'left';
     this.slots.leave();
   }
 
@@ -300,6 +305,7 @@ export class CopyingHeap {
   private stepIn(): void {
     this.checkOpen();
     if (this.state === 'in') return;
+    this.state = 'between';
     // Join first: a round that finds the parking area empty must then wait for this thread.
     this.scanner.join();
     this.handles.unpark();
@@ -327,6 +333,6 @@ export class CopyingHeap {
   }
 
   private checkOpen(): void {
-    if (this.state === 'closed') throw new ClosedError();
+    if (this.closed) throw new ClosedError();
   }
 }

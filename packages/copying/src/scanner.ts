@@ -63,6 +63,8 @@ export class Scanner {
 
   /** Does all the scanning that this thread owes, so that rounds can do without it. */
   settle(): void {
+    // As in `scanEnd`, which does not run between collections.
+    this.versions.two?.recover(this.slot);
     this.stage = 'due';
     this.scan(Number.POSITIVE_INFINITY);
   }

@@ -33,12 +33,12 @@ test.each([
   {
     name: 'no second mark after erasing an old pointer',
     fault: ['scanner', 'if (this.dirty) this.rounds.markDirty();', ''],
-    options: run('erasing', 'owner'),
+    options: run('overtaking', null, { preemptions: 1 }),
   },
   {
     name: 'a reaper that takes the dead thread for clean',
     fault: ['heap', 'heir.rounds.markDirty();', ''],
-    options: run('erasing', 'owner', { kills: 1 }),
+    options: run('overtaking', null, { preemptions: 1, kills: 1 }),
   },
   {
     name: 'a reaper that does not finish the scan',

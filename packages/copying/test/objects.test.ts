@@ -167,6 +167,28 @@ it('moves a list that is 300,000 objects deep, in steps', () => {
   heap.verify();
 });
 
+it('goes on when the epoch wraps, and forgets the region of a slot that was idle all that time', () => {
+  const idle = small();
+  const words = new Int32Array(idle.handle.buffer);
+  const { control, spacesStart } = idle.layout;
+  idle.create(9);
+  const heap = openHeap(idle.handle, 77);
+  idle.close();
+  expect([heap.collect(), heap.collect(), heap.collect(), heap.collect()]).not.toContain(false);
+  // From epoch 4 to four before the wrap. The spaces know only its last two bits, which stay the same.
+  expect(words[spacesStart] >>> 30).toBe(0);
+  words[control] = (2 ** 27 - 4) << 3;
+  const object = heap.create([heap.create([7])]);
+  const flips = Array.from({ length: 6 }, () => {
+    heap.collect();
+    heap.verify();
+    expect(heap.stats().usedBytes).toBe(2 * bytesOf(1));
+    return heap.stats().flips;
+  });
+  expect(flips).toEqual([2 ** 27 - 3, 2 ** 27 - 2, 2 ** 27 - 1, 0, 1, 2]);
+  expect(heap.fetch(heap.fetch(object, 0) as Ref, 0)).toBe(7);
+});
+
 it('reports and draws its spaces', () => {
   const heap = small();
   const picture = () => {

@@ -74,6 +74,22 @@ export function erasing(s, options, eraser) {
   atEnd(reader, () => assert.ok(fetched === 0 || bottom(reader, fetched) === 7));
 }
 
+/** `erasing` by the owner, with a reader that scans and fetches in one turn: the same faults take a preemption less. */
+export function overtaking(s, options) {
+  const { atEnd, owner, reader, holders } = lateHolder(s, options);
+  let fetched = 0;
+  s.thread('owner', () => {
+    owner.store(holders[0], 0, 0);
+    owner.scan();
+  });
+  const overtake = () => {
+    reader.scan();
+    fetched = reader.fetch(holders[1], 0);
+  };
+  s.thread('reader', overtake, { immortal: true });
+  atEnd(reader, () => assert.ok(fetched === 0 || bottom(reader, fetched) === 7));
+}
+
 /** A round begins while `reader` has the old pointer in a handle. It passes it through the root to `owner`. */
 export function smuggling(s, options) {
   const { atEnd, owner, reader, holders } = lateHolder(s, options);

@@ -15,6 +15,7 @@ const SCENARIOS: [string, unknown, number][] = [
   ['erasing', 'owner', 2],
   ['erasing', 'reader', 2],
   ['erasing', 'nobody', 2],
+  ['overtaking', null, 2],
   ['smuggling', null, 2],
   ['lagging', null, 2],
   ['hiding', 'slot', 1],

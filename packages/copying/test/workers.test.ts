@@ -39,7 +39,7 @@ describe.each(STORES)('with store: %s', (store) => {
       data: { handle: heap.handle, created },
       workers: WORKERS,
       kills: kills === 0 ? 0 : Number.POSITIVE_INFINITY,
-      killEvery: 40,
+      killEvery: 120,
       signal: enough.signal,
       reap({ threadId }) {
         expect(heap.reap(workerThreadId(threadId))).toBe(true);

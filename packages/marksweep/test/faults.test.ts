@@ -99,10 +99,9 @@ test.each([
 });
 
 test('with only seven round numbers nothing goes wrong, until a posted number may come back: ABA', async () => {
-  const search = { scenario: 'wrapAround', args: [8] };
-  const preemptions = process.env.TERMHEAP_DEEP ? 2 : 1;
+  const search = { scenario: 'wrapAround', args: [7, true], preemptions: 1 };
   const few = plant('rounds', 'const ROUND_BITS = 14;', 'const ROUND_BITS = 3;');
   const reuse = plant('rounds', 'slot === this.slot ? state :', 'true ? state :');
-  expect((await explore(url, { ...search, preemptions, faults: [few] })).complete).toBe(true);
-  expect((await findFailure(url, { ...search, faults: [few, reuse] })).message).toMatch(FREED);
+  expect((await explore(url, { ...search, faults: [few] })).complete).toBe(true);
+  expect((await findFailure(url, { ...search, faults: [few, reuse] })).message).toMatch(/a root was swept/);
 });

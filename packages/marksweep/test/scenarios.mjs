@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { hasBit } from '../dist/census.js';
 import { branchHeader, HEADER, marksweep } from '../dist/index.js';
+import { PHASE } from '../dist/rounds.js';
 import { published, untilFull } from './graphs.mjs';
 
 const PAGE_BYTES = 32;
@@ -153,10 +154,10 @@ export function lateCollector(s, collectors, length, rounds = 1) {
 }
 
 /** A collector sleeps through so many rounds that, if there are few round numbers, its own could come back. */
-export function wrapAround(s, rounds) {
+export function wrapAround(s, rounds, wake = false) {
   const world = new World(s, 1);
   const heap = world.open();
-  path(heap, [1]);
+  const kept = path(heap, [1]);
   world.main.gCollect();
   const late = world.open();
   const sleeper = s.thread('sleeper', () => late.gCollect());
@@ -164,6 +165,13 @@ export function wrapAround(s, rounds) {
     // Only a sleeper that has begun is of interest.
     thread.until(() => sleeper.steps > 0);
     for (let round = 0; round < rounds; round++) heap.gCollect();
+    if (!wake) return;
+    // The sleeper wakes, at no cost in preemptions, when one more round has begun and nothing is marked yet.
+    const state = heap.parts.rounds.enter();
+    if ((state & PHASE.MASK) === PHASE.IDLE) heap.parts.rounds.advance(state);
+    thread.yield();
+    assert.ok(hasBit(heap.parts, heap.parts.layout.mortalStart, kept), 'a root was swept');
+    heap.gCollect();
   });
   world.expectInTheEnd(1);
 }

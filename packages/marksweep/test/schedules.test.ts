@@ -14,6 +14,7 @@ const SCENARIOS: [string, unknown[], number][] = [
   ['lateCollector', [1, 1], 2],
   ['lateCollector', [1, 1, 2], 1],
   ['lateCollector', [1, 2], 1],
+  ['wrapAround', [3], 1],
   ['twoRounds', [1], 1],
   ['adding', [1, 1], 2],
   ['adding', [3, 0], 2],
