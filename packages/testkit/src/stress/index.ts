@@ -24,7 +24,7 @@ export interface StressOptions<Audit = undefined> {
   readonly seconds?: number;
   /** Ends the run after this many kills. With `seconds`, Infinity kills for as long as the run lasts. Default 0. */
   readonly kills?: number;
-  /** The mean pause between kills, in milliseconds. Default 20. */
+  /** The mean pause between kills, in milliseconds, while more than half of the workers are at work. Default 20. */
   readonly killEvery?: number;
   /** A worker that finishes no step for at least this long has hung, which ends the run. Default 30. */
   readonly hangSeconds?: number;
@@ -125,8 +125,10 @@ class Run {
   }
 
   private kill(): void {
-    const moving = [...this.hands].filter((hand) => hand.moving && !hand.terminated);
-    if (moving.length === 0) return;
+    const working = [...this.hands].filter((hand) => hand.count(Counter.Steps) > 0 && !hand.terminated);
+    const moving = working.filter((hand) => hand.moving);
+    // A worker takes far longer to start than to kill. Without this, all would die young and few would run at once.
+    if (2 * working.length <= this.workers || moving.length === 0) return;
     void moving[this.random.below(moving.length)].terminate();
     // At once, so that the last victim is never replaced, however soon it exits.
     if (++this.totals.kills >= this.kills) this.stopping = true;
