@@ -106,7 +106,7 @@ export class Term<out T = unknown> {
   }
 
   /** The entries of an object or Map, and the values of anything else. */
-  [Symbol.iterator]<U>(this: Term<U>): IterableIterator<ItemOf<U>> {
+  [Symbol.iterator](): IterableIterator<ItemOf<T>> {
     const tag = this.#tag();
     return new MemberIterator(this.#lease, this.#ref, tag >= RECORD && tag <= MAP ? YIELD.ENTRIES : YIELD.VALUES);
   }

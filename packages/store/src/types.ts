@@ -31,8 +31,8 @@ type HasTerm<T, Depth extends unknown[]> = Depth['length'] extends 4
     ? false
     : T extends Term
       ? true
-      : T extends readonly (infer V)[] | ReadonlySet<infer V> | ReadonlyMap<unknown, infer V>
-        ? HasTerm<V, [...Depth, 0]>
+      : T extends readonly unknown[] | ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>
+        ? HasTerm<ValueOf<T>, [...Depth, 0]>
         : T extends object
           ? HasTerm<T[keyof T], [...Depth, 0]>
           : false;
@@ -49,8 +49,8 @@ type Member<T, K, Missing> = unknown extends T
     ? number | Missing
     : T extends Opaque
       ? Missing
-      : T extends ReadonlyMap<unknown, infer V> | ReadonlySet<infer V>
-        ? V | Missing
+      : T extends ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+        ? ValueOf<T> | Missing
         : T extends readonly unknown[]
           ? `${K & (string | number)}` extends keyof T & `${number}`
             ? T[`${K & (string | number)}`]
@@ -72,34 +72,48 @@ export type At<T, P extends Path, Missing = undefined> = P extends readonly []
 
 export type KeyOf<T> = unknown extends T
   ? unknown
-  : T extends ReadonlyMap<infer K, unknown> | ReadonlySet<infer K>
+  : T extends ReadonlyMap<infer K, unknown>
     ? K
-    : T extends readonly unknown[] | ArrayBuffer | ArrayBufferView
-      ? number
-      : T extends Opaque
-        ? never
-        : `${keyof T & (string | number)}`;
+    : T extends ReadonlySet<infer K>
+      ? K
+      : T extends readonly unknown[] | ArrayBuffer | ArrayBufferView
+        ? number
+        : T extends Opaque
+          ? never
+          : `${keyof T & (string | number)}`;
 
 export type ValueOf<T> = unknown extends T
   ? unknown
-  : T extends ReadonlyMap<unknown, infer V> | ReadonlySet<infer V> | readonly (infer V)[]
+  : T extends ReadonlyMap<unknown, infer V>
     ? V
-    : T extends ArrayBuffer | ArrayBufferView
-      ? number
-      : T extends Opaque
-        ? never
-        : T[keyof T];
+    : T extends ReadonlySet<infer V>
+      ? V
+      : T extends readonly (infer V)[]
+        ? V
+        : T extends ArrayBuffer | ArrayBufferView
+          ? number
+          : T extends Opaque
+            ? never
+            : T[keyof T];
 
 export type EntryOf<T> = [Read<KeyOf<T>>, Read<ValueOf<T>>];
 
-/** What `for...of` gives: the entries of an object or Map, and the values of anything else. */
-export type ItemOf<T> = unknown extends T
-  ? Read<unknown> | EntryOf<unknown>
-  : T extends readonly unknown[] | ReadonlySet<unknown> | Opaque
-    ? T extends ReadonlyMap<unknown, unknown>
-      ? EntryOf<T>
-      : Read<ValueOf<T>>
-    : EntryOf<T>;
+/**
+ * What `for...of` gives: the entries of an object or Map, and the values of anything else. `T` stands only before
+ * `extends`, which keeps `Term<T>` covariant.
+ */
+export type ItemOf<T> =
+  T extends ReadonlyMap<infer K, infer V>
+    ? [Read<K>, Read<V>]
+    : T extends Opaque
+      ? number
+      : T extends Iterable<infer V>
+        ? Read<V>
+        : T extends Readonly<Record<string, infer V>>
+          ? [string, Read<V>]
+          : T extends object
+            ? [string, Read<unknown>]
+            : unknown;
 
 /** What `view` gives: `T`, read-only all the way down. */
 export type View<T> = unknown extends T
