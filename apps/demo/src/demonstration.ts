@@ -3,6 +3,7 @@ import { print } from './cli/output.js';
 /** Each part prints a few lines, and takes a second or two. */
 const parts: readonly (() => Promise<{ demonstrate(): Promise<void> }>)[] = [
   () => import('./rewrite/demonstration.js'),
+  () => import('./share/demonstration.js'),
 ];
 
 export async function demonstrate(): Promise<void> {

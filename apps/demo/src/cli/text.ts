@@ -46,7 +46,7 @@ export function readText(path: string, options: TextOptions = {}): Text {
 
 /** Decodes the contents of a file. `name` is for messages. */
 export function decodeText(bytes: Buffer, name: string, options: TextOptions = {}): Text {
-  const given = options.encoding === undefined ? undefined : canonical(options.encoding);
+  const given = options.encoding === undefined ? undefined : canonicalEncoding(options.encoding);
   const [marked, mark = []] = MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte)) ?? [];
   const body = bytes.subarray(mark.length);
   const encoding = marked ?? given ?? sniffUtf16(body) ?? 'utf-8';
@@ -65,7 +65,7 @@ export function decodeText(bytes: Buffer, name: string, options: TextOptions = {
   }
 }
 
-function canonical(label: string): string {
+export function canonicalEncoding(label: string): string {
   // To the web these labels mean windows-1252. Here each byte is the character of the same number, so none is lost.
   if (/^(latin-?1|l1|iso[-_]?8859[-_]?1)$/i.test(label)) return 'latin1';
   try {
