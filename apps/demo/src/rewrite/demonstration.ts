@@ -5,16 +5,15 @@ import { describeStats, rewrite } from './rewrite.js';
 const EXAMPLE = fileURLToPath(new URL('../../examples/queens.rec', import.meta.url));
 
 export async function demonstrate(): Promise<void> {
-  await print('termheap rewrite: count the ways to place 10 queens, by rewriting one term in the shared heap\n');
-  for (const workers of [1, 2]) {
-    let result = '';
-    const stats = await rewrite(
-      EXAMPLE,
-      { workers, collector: 'carud', maxBytes: 2 ** 26, stats: true },
-      async (text) => {
-        result += text;
-      },
-    );
-    await print(`  ${workers === 1 ? '1 worker: ' : '2 workers:'} ${result.trim()}\n    ${describeStats(stats)}\n`);
-  }
+  let result = '';
+  const flags = { workers: 2, collector: 'carud', maxBytes: 2 ** 26, stats: true } as const;
+  await print('rewrite: two workers split one term, which counts the ways to place ten queens\n');
+  const stats = await rewrite(EXAMPLE, flags, async (text) => {
+    result += text;
+  });
+  const lines = [
+    `decimal(queens(ten)) = ${result.trim()}, that is ${result.replace(/\D/g, '')}`,
+    ...describeStats(stats),
+  ];
+  await print(lines.map((line) => `  ${line}\n`).join(''));
 }

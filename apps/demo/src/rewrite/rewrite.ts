@@ -9,7 +9,7 @@ export interface RewriteFlags extends CommonFlags {
   readonly stats?: boolean;
 }
 
-/** Passes the normal forms of a file's EVAL terms to `write`. Rewrites and the peak are measured only with `stats`. */
+/** Passes the normal forms of a file's EVAL terms to `write`. Rewrites are counted only with `stats`. */
 export async function rewrite(
   path: string,
   flags: RewriteFlags,
@@ -27,8 +27,15 @@ export async function rewrite(
   }
 }
 
-export function describeStats({ terms, rewrites, seconds, peakBytes }: RunStats): string {
-  const rate = formatCount(seconds > 0 ? rewrites / seconds : 0);
-  const work = `${formatCount(terms)} term${terms === 1 ? '' : 's'}, ${formatCount(rewrites)} rewrites`;
-  return `${work} in ${seconds.toFixed(3)} s: ${rate} rewrites per second, peak heap ${formatBytes(peakBytes)}`;
+function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Two lines. */
+export function describeStats({ terms, rewrites, seconds, peakBytes, handedOver }: RunStats): string[] {
+  const rate = `${formatCount(seconds > 0 ? rewrites / seconds : 0)} rewrites per second`;
+  return [
+    `${counted(terms, 'term')}, ${counted(rewrites, 'rewrite')} in ${seconds.toFixed(3)} s: ${rate}`,
+    `peak heap ${formatBytes(peakBytes)}, ${counted(handedOver, 'subterm')} handed to another worker`,
+  ];
 }

@@ -2,7 +2,7 @@
 import { type Collector, createStore, type Header, type Ref, type Store } from '@termheap/store';
 import { showProgress } from '../cli/progress.js';
 import { compile, operationIn } from './compile/program.js';
-import { Board, JOB, jobCount, SIGNAL } from './engine/board.js';
+import { Board, JOB, jobCount, SIGNAL, type Totals } from './engine/board.js';
 import type { Assignment } from './engine/worker.js';
 import { Printer } from './printer.js';
 import { quote } from './rec/scanner.js';
@@ -25,11 +25,8 @@ export interface RunOptions {
   write(text: string): Promise<void>;
 }
 
-export interface RunStats {
+export interface RunStats extends Totals {
   readonly terms: number;
-  readonly rewrites: number;
-  /** From when the first worker began to rewrite until the last result was there. */
-  readonly seconds: number;
   readonly peakBytes: number;
 }
 
@@ -85,8 +82,7 @@ export class Run {
     } finally {
       this.progress.stop();
     }
-    const { peakBytes } = this.options.counting ? store.stats() : { peakBytes: 0 };
-    return { terms: this.printed, rewrites: board.rewrites(), seconds: board.seconds(), peakBytes };
+    return { ...board.totals(), terms: this.printed, peakBytes: store.stats().peakBytes };
   }
 
   private assign(): void {

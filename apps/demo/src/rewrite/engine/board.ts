@@ -30,15 +30,25 @@ export const SIGNAL = Object.freeze({
   TAKEN: LINE_WORDS + 1,
 });
 const COMMON_LINES = 2;
-/** Each worker's line of numbers has its count of rewrites, and when it began its first EVAL term and ended its last. */
+/** A worker's line of numbers: its rewrites, when its first EVAL term began and its last ended, and the offers it took. */
 const LINE_NUMBERS = LINE_BYTES / 8;
+const REWRITES = 0;
 const BEGAN = 1;
 const ENDED = 2;
+const TOOK = 3;
 
 export interface BoardHandle {
   readonly workers: number;
   readonly window: number;
   readonly buffer: SharedArrayBuffer;
+}
+
+export interface Totals {
+  readonly rewrites: number;
+  /** How many subterms one worker evaluated for another. */
+  readonly handedOver: number;
+  /** From the start of the first EVAL term to the end of the last. */
+  readonly seconds: number;
 }
 
 export function jobCount(workers: number, window: number): number {
@@ -85,25 +95,26 @@ export class Board {
 
   /** A view of one worker's count of rewrites. */
   rewritesOf(worker: number): Float64Array {
-    const at = worker * LINE_NUMBERS;
+    const at = worker * LINE_NUMBERS + REWRITES;
     return this.numbers.subarray(at, at + 1);
   }
 
+  /** Records a job that a worker began at `began`, and is about to post the result of. */
+  record(worker: number, job: number, began: number): void {
+    const line = worker * LINE_NUMBERS;
+    if (job >= this.window) this.numbers[line + TOOK]++;
+    else {
+      this.numbers[line + BEGAN] ||= performance.timeOrigin + began;
+      this.numbers[line + ENDED] = performance.timeOrigin + performance.now();
+    }
+  }
+
   /** Exact once every job is done. */
-  rewrites(): number {
-    return this.column(0).reduce((sum, count) => sum + count, 0);
-  }
-
-  /** Records that a worker has spent the time from `began` until now on an EVAL term. */
-  clock(worker: number, began: number): void {
-    this.numbers[worker * LINE_NUMBERS + BEGAN] ||= performance.timeOrigin + began;
-    this.numbers[worker * LINE_NUMBERS + ENDED] = performance.timeOrigin + performance.now();
-  }
-
-  /** The time from the start of the first EVAL term to the end of the last, once all are done. */
-  seconds(): number {
+  totals(): Totals {
+    const sum = (offset: number): number => this.column(offset).reduce((total, each) => total + each);
     const began = Math.min(...this.column(BEGAN).filter((time) => time > 0));
-    return Math.max(0, Math.max(...this.column(ENDED)) - began) / 1000;
+    const seconds = Math.max(0, Math.max(...this.column(ENDED)) - began) / 1000;
+    return { rewrites: sum(REWRITES), handedOver: sum(TOOK), seconds };
   }
 
   post(job: number, state: number, ticket: number): void {

@@ -79,7 +79,7 @@ export class Scheduler {
     raw.release(result);
     raw.release(term);
     if (performance.now() - start >= WORTHWHILE_MS) this.requests = 0;
-    if (job < board.window) board.clock(this.worker, start);
+    board.record(this.worker, job, start);
     board.post(job, JOB.DONE, ticket);
     Atomics.notify(board.states, job);
   }

@@ -1,0 +1,162 @@
+import { carud } from '@termheap/carud';
+import { childCount } from '@termheap/core';
+import { marksweep } from '@termheap/marksweep';
+import { type Collector, createStore, type Header, type Ref } from '@termheap/store';
+import { describe, expect, it } from 'vitest';
+import { compile } from '../dist/rewrite/compile/program.js';
+import { Evaluator, NORMALISE } from '../dist/rewrite/engine/evaluator.js';
+import { Printer } from '../dist/rewrite/printer.js';
+import { readSpec } from '../dist/rewrite/rec/read.js';
+import { type Application, fold, type Spec, type Term } from '../dist/rewrite/rec/spec.js';
+import { file, spec, unary } from './rewrite-files.js';
+
+const SPECS = process.env.TERMHEAP_DEEP ? 10_000 : 300;
+
+/** Runs compiled rules in this thread. With `parallel`, the oldest pending call is taken at every chance. */
+function engine(rules: Spec, { parallel = false, cache = false, collector = carud as Collector } = {}) {
+  const store = createStore({ collector, maxBytes: 2 ** 22, maxThreads: 1, maxSymbols: 64, maxTickets: 1 });
+  const { raw } = store;
+  const headers = rules.symbols.map((each) => store.symbol(each.name, each.argumentSorts.length).header);
+  const [pending, marks, results] = [new Int32Array(2 ** 14), new Int32Array(2), [] as Ref[]];
+  const offer = (): void => {
+    if (marks[1] === marks[0]) return;
+    const [frame, height] = [marks[1], marks[0]];
+    const header = pending[frame] as Header;
+    const args = [...pending.subarray(frame + 1, frame + 1 + childCount(header))].map((arg) => raw.retain(arg as Ref));
+    const term = header === NORMALISE ? args[0] : raw.build(header, args, 0);
+    marks[1] = height;
+    results.push(header === NORMALISE ? evaluator.normalise(term) : evaluator.call(term));
+    raw.release(term);
+    marks[1] = frame + 1 + args.length;
+  };
+  const join = (): number => {
+    marks[1] = marks[0];
+    return results.pop() as Ref;
+  };
+  const rewrites = new Float64Array(1);
+  const forks = { pending, marks, asked: Int32Array.of(1), offer, join };
+  const program = compile(rules, headers, { parallel, counting: true });
+  const evaluator = new Evaluator(program, { raw, forks, rewrites, heapBytes: cache ? 2 ** 30 : 0 });
+  const printer = new Printer(raw, new Map(rules.symbols.map(({ name }, i) => [headers[i], name])));
+  const evaluate = (root: Term): string => {
+    const term = fold<Ref>(root, (part, args) => raw.build(headers[(part as Application).symbol.index], args, 0));
+    const result = evaluator.normalise(term);
+    const text = [...printer.line(result), printer.take()].join('').trim();
+    raw.release(term);
+    raw.release(result);
+    return text;
+  };
+  const usedBytes = (): number => {
+    store.collect();
+    store.verify();
+    return store.stats().usedBytes;
+  };
+  return { evaluate, usedBytes, rewrites, program };
+}
+
+/** The definition of innermost rewriting. Returns undefined for a term that takes too long. */
+function interpret({ rules }: Spec, root: Term): string | undefined {
+  interface Normal {
+    readonly name: string;
+    readonly args: readonly Normal[];
+    readonly text: string;
+  }
+  let fuel = 1000;
+  const match = (pattern: Term, term: Normal, bound: Map<string, Normal>): boolean => {
+    if (pattern.kind === 'application') {
+      return pattern.symbol.name === term.name && pattern.args.every((arg, i) => match(arg, term.args[i], bound));
+    }
+    if (!bound.has(pattern.name)) bound.set(pattern.name, term);
+    return bound.get(pattern.name)?.text === term.text;
+  };
+  const evaluate = (term: Term, outer: Map<string, Normal>): Normal => {
+    if (term.kind === 'variable') return outer.get(term.name) as Normal;
+    const args = term.args.map((arg) => evaluate(arg, outer));
+    const { name } = term.symbol;
+    const redex = { name, args, text: args.length > 0 ? `${name}(${args.map((arg) => arg.text)})` : name };
+    if (fuel-- < 0 || redex.text.length > 2000) throw new RangeError();
+    for (const { left, right, conditions } of rules) {
+      const bound = new Map<string, Normal>();
+      const text = (side: Term): string => evaluate(side, bound).text;
+      if (
+        match(left, redex, bound) &&
+        conditions.every((each) => (text(each.left) === text(each.right)) === each.equal)
+      ) {
+        return evaluate(right, bound);
+      }
+    }
+    return redex;
+  };
+  try {
+    return evaluate(root, new Map()).text;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+function randomSpec(seed: number): string {
+  let state = seed;
+  const below = (limit: number): number => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * limit);
+  };
+  const ARITIES: Record<string, number> = { z: 0, s: 1, p: 2, t: 3, c: 0, f: 1, g: 2, h: 3 };
+  const apply = (name: string, arg: () => string): string =>
+    ARITIES[name] ? `${name}(${Array.from({ length: ARITIES[name] }, arg)})` : name;
+  const term = (names: string, leaves: string, depth: number): string =>
+    depth === 0 || below(4) === 0
+      ? leaves[below(leaves.length)]
+      : apply(names[below(names.length)], () => term(names, leaves, depth - 1));
+  const rules = Array.from({ length: 8 + below(14) }, () => {
+    const left = apply('cfffggghht'[below(10)], () => term('zsssspppf', 'XYZXYZz', below(3)));
+    const side = (depth: number): string => term('csspptffgggh', `${left.replace(/[^XYZ]/g, '').repeat(2)}z`, depth);
+    const conditions = Array.from({ length: below(5) - 2 }, () => `${side(2)} ${below(2) ? '=' : '<>'} ${side(1)}`);
+    return `${left} -> ${side(1 + below(3))}${conditions.length > 0 ? ` if ${conditions.join(' and-if ')}` : ''}`;
+  });
+  const terms = Array.from({ length: 12 }, () => apply('fgh'[below(3)], () => term('ssssppptcfg', 'z', 3)));
+  return spec(rules.join('\n'), terms.join('\n'));
+}
+
+describe('compiled rules', () => {
+  it('agree with an interpreter on random specifications, and leave no node behind', () => {
+    let rewritten = 0;
+    for (let seed = 1; seed <= SPECS; seed++) {
+      const text = randomSpec(Math.imul(seed, 0x9e3779b1));
+      const rules = readSpec(file(text));
+      const terms = rules.terms.filter((term) => interpret(rules, term) !== undefined);
+      const expected = terms.map((term) => interpret(rules, term));
+      const cache = seed % 5 === 0;
+      const options = { parallel: seed % 2 === 0, cache, collector: seed % 3 === 0 ? marksweep : carud };
+      const { evaluate, usedBytes, rewrites } = engine(rules, options);
+      expect(terms.map(evaluate), text).toEqual(expected);
+      // The first pass has evaluated the constants, which stay.
+      const before = usedBytes();
+      for (let pass = cache ? 20 : 1; pass > 0; pass--) expect(terms.map(evaluate), text).toEqual(expected);
+      const after = usedBytes();
+      if (!cache) expect(after, text).toBe(before);
+      if (rewrites[0] > 20) rewritten++;
+    }
+    expect(rewritten).toBeGreaterThan(SPECS / 2);
+  });
+
+  it('loop on tail calls, also between operations', () => {
+    const rules = 'f(s(X)) -> g(X, p(X, X))\nf(z) -> z\ng(X, p(Y, Y)) -> f(Y)';
+    const parsed = readSpec(file(spec(rules, `f(${unary(100_000)})`)));
+    expect(engine(parsed).evaluate(parsed.terms[0])).toBe('z');
+  });
+
+  it('evaluate a repeated subterm once, and compare shared terms by their nodes', () => {
+    const rules = 'f(z) -> z\nf(s(X)) -> p(f(X), f(X))\ng(X, X) -> s(z)';
+    const parsed = readSpec(file(spec(rules, `g(f(${unary(100)}), f(${unary(100)}))`)));
+    const { evaluate, rewrites } = engine(parsed);
+    expect([evaluate(parsed.terms[0]), rewrites[0]]).toEqual(['s(z)', 203]);
+  });
+
+  it('have no name from the file in their source', () => {
+    const text = spec('f(s(X)) -> p(X, c)\nc -> z', 'f(s(z))');
+    const renamed = text.replace(/\b[fspczX]\b/g, (name) => `${name}'"__proto__`);
+    const [plain, odd] = [text, renamed].map((each) => engine(readSpec(file(each))).program.source);
+    expect(odd).toBe(plain);
+  });
+});
