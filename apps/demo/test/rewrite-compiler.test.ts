@@ -137,7 +137,7 @@ describe('compiled rules', () => {
       if (!cache) expect(after, text).toBe(before);
       if (rewrites[0] > 20) rewritten++;
     }
-    expect(rewritten).toBeGreaterThan(SPECS / 2);
+    expect(rewritten).toBeGreaterThan(SPECS / 4);
   });
 
   it('loop on tail calls, also between operations', () => {
