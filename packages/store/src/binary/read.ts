@@ -184,8 +184,9 @@ class Reader {
       return op === OP.ARRAY ? vector : builder.node(TAG.MAP, 2);
     }
     if (op === OP.APPLICATION) return builder.apply(this.context.symbols.ofTag(tag)?.header as Header);
-    const members = Array.from({ length }, (_, i) => builder.at(builder.size - length + i));
-    if (!FIXED_NODES[op].accepts(builder.words, members)) this.input.fail('a value has members of the wrong kind');
+    if (FIXED_NODES[op].accepts?.(builder.words, builder.topmost(length)) === false) {
+      this.input.fail('a value has members of the wrong kind');
+    }
     return builder.node(tag, length);
   }
 }

@@ -12,7 +12,7 @@ interface FixedNode {
   readonly tag: number;
   /** Absent if the bytes give it. */
   readonly length?: number;
-  accepts(words: Int32Array, members: readonly Ref[]): boolean;
+  accepts?(words: Int32Array, members: readonly Ref[]): boolean;
 }
 
 /** Null for anything else. */
@@ -44,8 +44,8 @@ export const FIXED_NODES: Readonly<Record<number, FixedNode>> = {
       ERROR_CLASSES.has(primitiveAt(words, name)) &&
       [message, stack].every((text) => text === HOLE || typeof primitiveAt(words, text) === 'string'),
   },
-  [OP.TUPLE]: { tag: TAG.TUPLE, accepts: () => true },
-  [OP.PLACEHOLDER]: { tag: TAG.PLACEHOLDER, length: 1, accepts: () => true },
+  [OP.TUPLE]: { tag: TAG.TUPLE },
+  [OP.PLACEHOLDER]: { tag: TAG.PLACEHOLDER, length: 1 },
   [OP.ANNOTATED]: {
     tag: TAG.ANNOTATED,
     length: 2,

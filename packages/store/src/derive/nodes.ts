@@ -39,10 +39,9 @@ export function makeVector(stack: Stack, items: readonly Ref[]): Ref {
 /** The items of a vector from `start` on, with undefined for a hole. */
 export function itemsOf(words: Int32Array, vector: number, start = 0): Ref[] {
   const cursor = new Cursor(words, vector);
-  return Array.from({ length: cursor.length - start }, (_, i) => {
-    const item = cursor.at(start + i);
-    return item === HOLE ? UNDEFINED : item;
-  });
+  const items: Ref[] = [];
+  for (let i = start; i < cursor.length; i++) items.push(cursor.at(i) === HOLE ? UNDEFINED : cursor.at(i));
+  return items;
 }
 
 /** `makeNode` that also keeps an annotated term in its one form: one list of annotations, which is not empty. */

@@ -47,9 +47,14 @@ class Parser {
     for (;;) {
       if (!this.base()) continue;
       for (let annotated = false; ; ) {
-        if (!annotated && scanner.take(OPEN_BRACE) && !this.open(CLOSE_BRACE, undefined, false)) break;
+        let code = scanner.peek();
+        if (code === OPEN_BRACE && !annotated) {
+          scanner.at++;
+          if (!this.open(CLOSE_BRACE, undefined, false)) break;
+          code = scanner.peek();
+        }
         if (this.depth === 0) {
-          if (scanner.peek() !== END) scanner.fail('the end of the text');
+          if (code !== END) scanner.fail('the end of the text');
           return;
         }
         const frame = this.frames[this.depth - 1];
@@ -59,9 +64,11 @@ class Parser {
         else if (frame.count > MAX_LENGTH) {
           scanner.refuse(`An application or tuple has at most ${MAX_LENGTH} arguments; use a list`, scanner.at);
         }
-        if (closer !== GREATER && scanner.take(COMMA)) break;
-        if (!scanner.take(closer))
+        if (code !== closer && (code !== COMMA || closer === GREATER)) {
           scanner.fail(`${closer === GREATER ? '' : "',' or "}'${String.fromCharCode(closer)}'`);
+        }
+        scanner.at++;
+        if (code === COMMA) break;
         this.depth--;
         this.close(frame);
         annotated = closer === CLOSE_BRACE;

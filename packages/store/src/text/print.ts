@@ -98,10 +98,8 @@ class Printer implements Folder<string> {
     if (isVector(tag)) return `[${this.items(ref, texts)}]`;
     if (tag === SET) return `Set([${join(texts)}])`;
     if (tag === RECORD || hasTable(tag)) {
-      const pairs = Array.from(
-        { length: texts.length / 2 },
-        (_, i) => `(${concat(`${texts[2 * i]},`, texts[2 * i + 1])})`,
-      );
+      const pairs: string[] = [];
+      for (let i = 0; i < texts.length; i += 2) pairs.push(`(${concat(`${texts[i]},`, texts[i + 1])})`);
       return `${tag === MAP ? 'Map' : 'Object'}([${join(pairs)}])`;
     }
     if (tag === BINARY) return this.binary(ref);

@@ -97,9 +97,11 @@ export class Scanner {
     const { text, at: start } = this;
     const first = this.code(start) === MINUS ? start + 1 : start;
     let value = 0;
-    for (this.at = first; isDigit(this.code(this.at)); this.at++) value = value * 10 + (this.code(this.at) - 0x30);
-    const digits = this.at - first;
-    const next = this.code(this.at);
+    let at = first;
+    let next = this.code(at);
+    for (; isDigit(next); next = this.code(++at)) value = value * 10 + (next - 0x30);
+    this.at = at;
+    const digits = at - first;
     this.wasReal = next === POINT || (digits > 0 && (next | 0x20) === 0x65);
     if (this.wasReal) return this.real(start, digits);
     if (digits === 0) this.fail('a digit');

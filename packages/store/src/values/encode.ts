@@ -1,11 +1,12 @@
 /** From JavaScript values to nodes. Each container that is open has a frame, so no call nests. */
-import { LimitError, type Ref } from '@termheap/core';
+import type { Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { CycleError, UnsupportedValueError } from '../errors.js';
 import { asTerm, refOf } from '../term.js';
 import { pushBinary } from './binary.js';
-import { type Builder, MAX_REMEMBERED } from './builder.js';
+import type { Builder } from './builder.js';
 import { type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
+import { Identities } from './identities.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from './layout.js';
 import { isPrimitive, type Primitive, pushNumber, readPrimitive } from './primitives.js';
 import { closeTable } from './tables.js';
@@ -32,7 +33,7 @@ class Encoder {
   private readonly frames: Frame[] = [];
   private depth = 0;
   /** Each object that was met has a number, and under it a node, or 0 while it is open. */
-  private readonly ids = new Map<object, number>();
+  private readonly ids = new Identities();
   private readonly nodes: Ref[] = [];
   private readonly classes = new Map<object | null, Class>();
 
@@ -90,17 +91,13 @@ class Encoder {
       builder.pushBorrowed(refOf(this.context, term));
       return true;
     }
-    const known = ids.get(value);
-    if (known !== undefined) {
+    const known = ids.meet(value);
+    if (known >= 0) {
       if (nodes[known] !== UNLINKED) builder.pushBorrowed(nodes[known]);
       else if (builder.heap.link === undefined) throw new CycleError(this.path());
       else builder.pushForward(known);
       return true;
     }
-    if (nodes.length === MAX_REMEMBERED) {
-      throw new LimitError(`One value has at most ${MAX_REMEMBERED} objects. Store its parts first, and link them.`);
-    }
-    ids.set(value, nodes.length);
     nodes.push(UNLINKED);
     if (Array.isArray(value)) {
       checkLength(value.length);
@@ -109,7 +106,7 @@ class Encoder {
     const type = this.classOf(value);
     if (type !== 'plain') return this.visitBuiltIn(type, value);
     const keys = Object.keys(value);
-    const values = keys.map((key) => (value as Record<string, unknown>)[key]);
+    const values = valuesAt(value, keys);
     builder.openObject(keys, keys.length);
     return this.open(keys.length > WIDTH ? DICTIONARY : RECORD, values, keys);
   }
@@ -258,6 +255,12 @@ class Encoder {
 export function pushValues(context: Context, builder: Builder, values: readonly unknown[]): void {
   const encoder = new Encoder(context, builder);
   for (let i = 0, { length } = values; i < length; i++) encoder.run(values[i]);
+}
+
+function valuesAt(object: object, keys: readonly string[]): unknown[] {
+  // Much faster on a small object. It has fewer values only if a getter has removed a key.
+  const values = keys.length > WIDTH ? undefined : Object.values(object);
+  return values?.length === keys.length ? values : keys.map((key) => (object as Record<string, unknown>)[key]);
 }
 
 function ownIndexes(array: readonly unknown[]): number[] {

@@ -62,9 +62,9 @@ export class Stack {
     return header as number as Ref;
   }
 
-  /** Borrows the reference at a position, counted from the bottom. */
-  at(position: number): Ref {
-    return this.refs[position] as Ref;
+  /** Borrows the top `count` references, lowest first. */
+  topmost(count: number): Ref[] {
+    return this.refs.slice(this.size - count, this.size) as Ref[];
   }
 
   top(): Ref {
