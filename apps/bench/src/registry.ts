@@ -6,5 +6,7 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   papers: () => import('./papers/index.js'),
   latency: () => import('./latency/index.js'),
   rewrite: () => import('./rewrite/index.js'),
+  share: () => import('./share/index.js'),
+  formats: () => import('./formats/index.js'),
   growth: () => import('./growth/index.js'),
 };

@@ -54,6 +54,16 @@ describe('the benchmarks of trees', () => {
   });
 });
 
+describe('the benchmarks of values', () => {
+  it.each([
+    ['share', ['structuredClone', 'objects', 'carud', 'JSON', 'msgpackr', 'flexbuffers']],
+    ['formats', ['JSON', 'carud']],
+  ])('%s checks the results of each subject', (name, subjects) => {
+    const rows = rowsOf(name, '--scale=0.002', `--only=${subjects}`);
+    expect(new Set(rows.map((row) => row.subject))).toEqual(new Set(subjects));
+  });
+});
+
 describe('the frame', () => {
   it('draws a chart', () => {
     const folder = mkdtempSync(join(tmpdir(), 'termheap-'));
