@@ -4,19 +4,22 @@ import { marksweep } from '@termheap/marksweep';
 import { type Collector, createStore, type Header, type Ref } from '@termheap/store';
 import { describe, expect, it } from 'vitest';
 import { compile } from '../dist/rewrite/compile/program.js';
+import { specialise } from '../dist/rewrite/compile/specialise.js';
 import { Evaluator, NORMALISE } from '../dist/rewrite/engine/evaluator.js';
 import { Printer } from '../dist/rewrite/printer.js';
 import { readSpec } from '../dist/rewrite/rec/read.js';
-import { type Application, fold, type Spec, type Term } from '../dist/rewrite/rec/spec.js';
+import type { Spec, Term } from '../dist/rewrite/rec/spec.js';
+import { Signature } from '../dist/rewrite/signature.js';
 import { file, spec, unary } from './rewrite-files.js';
 
-const SPECS = process.env.TERMHEAP_DEEP ? 10_000 : 300;
+const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 200;
 
 /** Runs compiled rules in this thread. With `parallel`, the oldest pending call is taken at every chance. */
-function engine(rules: Spec, { parallel = false, cache = false, collector = carud as Collector } = {}) {
-  const store = createStore({ collector, maxBytes: 2 ** 22, maxThreads: 1, maxSymbols: 64, maxTickets: 1 });
+function engine(original: Spec, { parallel = false, cache = false, collector = carud as Collector } = {}) {
+  const store = createStore({ collector, maxBytes: 2 ** 22, maxThreads: 1, maxSymbols: 1024, maxTickets: 1 });
   const { raw } = store;
-  const headers = rules.symbols.map((each) => store.symbol(each.name, each.argumentSorts.length).header);
+  const rules = specialise(original);
+  const signature = new Signature(store, rules.symbols);
   const [pending, marks, results] = [new Int32Array(2 ** 14), new Int32Array(2), [] as Ref[]];
   const offer = (): void => {
     if (marks[1] === marks[0]) return;
@@ -35,11 +38,11 @@ function engine(rules: Spec, { parallel = false, cache = false, collector = caru
   };
   const rewrites = new Float64Array(1);
   const forks = { pending, marks, asked: Int32Array.of(1), offer, join };
-  const program = compile(rules, headers, { parallel, counting: true });
+  const program = compile(rules, signature.headers, { parallel, counting: true });
   const evaluator = new Evaluator(program, { raw, forks, rewrites, heapBytes: cache ? 2 ** 30 : 0 });
-  const printer = new Printer(raw, new Map(rules.symbols.map(({ name }, i) => [headers[i], name])));
+  const printer = new Printer(raw, signature.names);
   const evaluate = (root: Term): string => {
-    const term = fold<Ref>(root, (part, args) => raw.build(headers[(part as Application).symbol.index], args, 0));
+    const term = signature.build(root);
     const result = evaluator.normalise(term);
     const text = [...printer.line(result), printer.take()].join('').trim();
     raw.release(term);

@@ -1,12 +1,13 @@
 /** The main thread's part of a run: it puts the EVAL terms in the heap, and prints their normal forms in order. */
-import { type Collector, createStore, type Header, type Ref, type Store } from '@termheap/store';
+import { type Collector, createStore, type Store } from '@termheap/store';
 import { showProgress } from '../cli/progress.js';
 import { compile, operationIn } from './compile/program.js';
 import { Board, JOB, jobCount, SIGNAL, type Totals } from './engine/board.js';
 import type { Assignment } from './engine/worker.js';
 import { Printer } from './printer.js';
 import { quote } from './rec/scanner.js';
-import { type Application, fold, type Spec } from './rec/spec.js';
+import type { Spec } from './rec/spec.js';
+import { Signature } from './signature.js';
 import { STACK_MIB, type Team } from './team.js';
 
 /** How many EVAL terms may be in the heap at once: one for each so many bytes of it, up to a limit. */
@@ -33,7 +34,7 @@ export interface RunStats extends Totals {
 export class Run {
   private readonly store: Store;
   private readonly board: Board;
-  private readonly headers: readonly Header[];
+  private readonly signature: Signature;
   private readonly printer: Printer;
   private issued = 0;
   private printed = 0;
@@ -59,11 +60,8 @@ export class Run {
       maxSymbols: Math.max(1, spec.symbols.length),
     });
     this.board = Board.create(workers, window);
-    // The store's table has little room for long names, and only the printer needs them.
-    this.headers = spec.symbols.map(({ index, argumentSorts }) => {
-      return this.store.symbol(`s${index}`, argumentSorts.length).header;
-    });
-    this.printer = new Printer(this.store.raw, new Map(spec.symbols.map(({ name }, i) => [this.headers[i], name])));
+    this.signature = new Signature(this.store, spec.symbols);
+    this.printer = new Printer(this.store.raw, this.signature.names);
   }
 
   /** Throws if the run fails, once it has printed the results that were next in order. */
@@ -91,7 +89,7 @@ export class Run {
     const common = {
       store: this.store.handle,
       board: this.board.handle,
-      program: compile(this.spec, this.headers, { parallel: workers.length > 1, counting }),
+      program: compile(this.spec, this.signature.headers, { parallel: workers.length > 1, counting }),
       heapBytes: maxBytes / workers.length,
     };
     for (const [worker, thread] of workers.entries()) thread.postMessage({ ...common, worker } satisfies Assignment);
@@ -102,14 +100,12 @@ export class Run {
   }
 
   private issue(): void {
-    const { board, headers } = this;
+    const { board, signature } = this;
     const { raw } = this.store;
     const end = Math.min(this.spec.terms.length, this.printed + board.window);
     if (this.issued === end) return;
     for (; this.issued < end; this.issued++) {
-      const term = fold<Ref>(this.spec.terms[this.issued], (part, args) =>
-        raw.build(headers[(part as Application).symbol.index], args, 0),
-      );
+      const term = signature.build(this.spec.terms[this.issued]);
       board.post(this.issued % board.window, JOB.NORMALISE, raw.share(term));
       raw.release(term);
       Atomics.store(board.signals, SIGNAL.ISSUED, this.issued + 1);

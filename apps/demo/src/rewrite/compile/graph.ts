@@ -1,5 +1,5 @@
 /** Which operations call which. An operation is a symbol that has rules. */
-import { type FunctionSymbol, fold, type Rule, type Spec } from '../rec/spec.js';
+import { type FunctionSymbol, type Rule, type Spec, sidesOf, subterms } from '../rec/spec.js';
 
 /** Tarjan's strongly connected components, without recursion. Each comes after all that it can reach. */
 function components(edges: readonly (readonly number[])[]): number[][] {
@@ -78,13 +78,8 @@ export class CallGraph {
 
 /** Constants do not count, since each is evaluated only once. */
 function callees(rules: readonly Rule[]): number[] {
-  const found = new Set<number>();
-  for (const { right, conditions } of rules) {
-    for (const root of [right, ...conditions.flatMap((condition) => [condition.left, condition.right])]) {
-      fold<void>(root, (term) => {
-        if (term.kind === 'application' && term.args.length > 0) found.add(term.symbol.index);
-      });
-    }
-  }
-  return [...found];
+  const calls = subterms(rules.flatMap(sidesOf)).flatMap((term) =>
+    term.kind === 'application' && term.args.length > 0 ? [term.symbol.index] : [],
+  );
+  return [...new Set(calls)];
 }

@@ -19,6 +19,8 @@ export interface FunctionSymbol {
   readonly argumentSorts: readonly string[];
   readonly sort: string;
   readonly place: Place;
+  /** On a constructor that the compiler adds: the index of the operation whose irreducible calls it builds. */
+  readonly standsFor?: number;
 }
 
 export interface Variable {
@@ -60,6 +62,18 @@ export interface Spec {
 
 export function sortOf(term: Term): string {
   return term.kind === 'variable' ? term.sort : term.symbol.sort;
+}
+
+/** The terms that a rule evaluates. */
+export function sidesOf({ right, conditions }: Rule): Term[] {
+  return [right, ...conditions.flatMap((condition) => [condition.left, condition.right])];
+}
+
+/** The terms and all their subterms. */
+export function subterms(roots: readonly Term[]): Term[] {
+  const all = [...roots];
+  for (const term of all) if (term.kind === 'application') for (const arg of term.args) all.push(arg);
+  return all;
 }
 
 const NONE: readonly never[] = [];
