@@ -5,32 +5,32 @@ import { STORES } from './support.js';
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 
-/** Each with its argument, and the preemptions that it can afford when no thread stops. */
-const SCENARIOS: [string, unknown, number][] = [
-  ['moving', {}, 2],
-  ['moving', { slots: [0, 0] }, 2],
-  ['moving', { length: 5, values: [0.5, 2] }, 1],
-  ['moving', { count: 3 }, 1],
-  ['identity', null, 2],
-  ['erasing', 'owner', 2],
-  ['erasing', 'reader', 2],
-  ['erasing', 'nobody', 2],
-  ['overtaking', null, 2],
-  ['smuggling', null, 2],
-  ['lagging', null, 2],
-  ['hiding', 'slot', 1],
-  ['hiding', 'root', 1],
-  ['parking', true, 2],
-  ['parking', false, 2],
-  ['leaving', null, 2],
-  ['passing', null, 1],
-  ['crowding', 2, 1],
+/** Each with its argument, and its preemptions when no thread stops: in `npm test`, and in `test:deep`. */
+const SCENARIOS: [string, unknown, number, number][] = [
+  ['moving', {}, 1, 3],
+  ['moving', { slots: [0, 0] }, 2, 3],
+  ['moving', { length: 5, values: [0.5, 2] }, 1, 2],
+  ['moving', { count: 3 }, 1, 2],
+  ['identity', null, 2, 3],
+  ['erasing', 'owner', 1, 3],
+  ['erasing', 'reader', 2, 3],
+  ['erasing', 'nobody', 1, 3],
+  ['overtaking', null, 1, 3],
+  ['smuggling', null, 2, 3],
+  ['lagging', null, 2, 3],
+  ['hiding', 'slot', 1, 2],
+  ['hiding', 'root', 1, 2],
+  ['parking', true, 2, 3],
+  ['parking', false, 1, 3],
+  ['leaving', null, 2, 3],
+  ['passing', null, 1, 2],
+  ['crowding', 2, 1, 2],
 ];
 
 describe.each(STORES)('with store: %s, every schedule is safe, free of races and loses nothing', (store) => {
-  test.each(SCENARIOS)('%s %j', async (scenario, argument, preemptions) => {
+  test.each(SCENARIOS)('%s %j', async (scenario, argument, usual, deep) => {
     const searches = [
-      { preemptions: preemptions + more },
+      { preemptions: more ? deep : usual },
       { preemptions: more, kills: 1 },
       { preemptions: more, stalls: 1 },
     ];

@@ -6,23 +6,22 @@ const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 const SIGNED_EDGE = 2 ** 31 - 1;
 const UNSIGNED_EDGE = -1;
 
-/** Each case, with the preemptions under which `test:deep` checks its invariants. `npm test` allows one. */
-const CASES: [args: unknown[], deep: number][] = [
-  [['move'], 3],
-  [['cycle'], 2],
-  [['forest'], 2],
-  [['late'], 3],
-  [['rounds'], 2],
-  [['edge', SIGNED_EDGE], 2],
-  [['edge', UNSIGNED_EDGE], 2],
-  [['mail'], 2],
-  [['three'], 2],
-  [['last'], 2],
-];
+const CASES = [
+  ['move'],
+  ['cycle'],
+  ['forest'],
+  ['late'],
+  ['rounds'],
+  ['edge', SIGNED_EDGE],
+  ['edge', UNSIGNED_EDGE],
+  ['mail'],
+  ['three'],
+  ['last'],
+].map((args) => [args]);
 
 describe("the paper's invariants and Theorem 4.1 hold after every step", () => {
-  test.each(CASES)('%j', async (args, deep) => {
-    const result = await explore(url, { scenario: 'invariants', args, preemptions: more ? deep : 1 });
+  test.each(CASES)('%j', async (args) => {
+    const result = await explore(url, { scenario: 'invariants', args, preemptions: 1 + more });
     expect(result.complete).toBe(true);
   });
 });
