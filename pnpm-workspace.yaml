@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - apps/*
+  - scripts
 # It ships built binaries, so its install script has nothing to do.
 ignoredBuiltDependencies:
   - msgpackr-extract

@@ -1,0 +1,3 @@
+const { createStore } = require('@termheap/store');
+
+console.log(String(createStore().parse('f(a)')));
