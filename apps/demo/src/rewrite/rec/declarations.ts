@@ -4,6 +4,8 @@ import type { Section } from './sections.js';
 import type { FunctionSymbol, Variable } from './spec.js';
 
 const MAX_ARITY = 1000;
+/** Leaves room in the store's table for those that the compiler adds. */
+const MAX_SYMBOLS = 500_000;
 
 /** The sorts and symbols of all files. Declaring one again in the same way is harmless. */
 export class Declarations {
@@ -30,6 +32,9 @@ export class Declarations {
         throw scanner.error(`${quote(name)} has more than ${MAX_ARITY} arguments`, place.line);
       }
       const earlier = this.symbols.get(name);
+      if (!earlier && this.symbols.size === MAX_SYMBOLS) {
+        throw scanner.error(`there are more than ${MAX_SYMBOLS} symbols`, place.line);
+      }
       if (!earlier) this.symbols.set(name, { index: this.symbols.size, name, argumentSorts, sort, place });
       else if (earlier.sort !== sort || earlier.argumentSorts.join() !== argumentSorts.join()) {
         const { file, line } = earlier.place;
