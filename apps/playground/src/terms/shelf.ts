@@ -4,6 +4,7 @@ import { type Shape, shapeOf } from './shape.js';
 const MAX_CHARACTERS = 2000;
 /** More cannot be read in one picture. */
 const MAX_VERTICES = 80;
+const TOO_LARGE = `The picture has room for ${MAX_VERTICES} nodes. Type a smaller term, or release one.`;
 
 /** The terms that the user has typed, in a store of their own, so that its use of memory is theirs alone. */
 export class TermShelf {
@@ -19,7 +20,7 @@ export class TermShelf {
     this.terms.set(name, term);
     if (this.shape().size > MAX_VERTICES) {
       this.release(name);
-      throw new LimitError(`The picture has room for ${MAX_VERTICES} nodes. Type a smaller term, or release one.`);
+      throw new LimitError(TOO_LARGE);
     }
     this.named++;
     return name;
@@ -62,6 +63,8 @@ export class TermShelf {
     const intern = (subterm: Term): Term | undefined => {
       const twin = known.find((ref) => raw.termOf(ref).equals(subterm));
       if (twin !== undefined) return raw.termOf(twin);
+      // Already here, since each subterm is compared with all that are known.
+      if (known.length === MAX_VERTICES) throw new LimitError(TOO_LARGE);
       known.push(raw.retain(raw.refOf(subterm)));
       return undefined;
     };

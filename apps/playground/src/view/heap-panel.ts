@@ -13,10 +13,9 @@ import { Strip } from './strip.js';
 const FIRST_WORKERS = 3;
 const MAX_WORKERS = 5;
 const SAMPLE_MS = 100;
-/** How long the lane of a reaped worker stays. */
-const LINGER_MS = 8000;
 const HEADROOM = 1.15;
 
+const isOver = ({ state }: Lane): boolean => state === 'reaped' || state === 'failed';
 const isChecked = (selector: string): boolean => find<HTMLInputElement>(selector).checked;
 
 /** The charts of one heap, from its creation until another collector is chosen. */
@@ -37,8 +36,10 @@ class Run {
     for (let i = 0; i < FIRST_WORKERS; i++) this.add();
   }
 
+  /** The lanes of workers that have ended make way. */
   add(): void {
     if (!this.hasRoom()) return;
+    for (const lane of this.lanes.filter(isOver)) this.remove(lane);
     const lane = new Lane(this.team.add(), () => (isChecked('#inside') ? ORDER.FREEZE : ORDER.REST));
     lane.member.setSlow(isChecked('#slow'));
     this.lanes.push(lane);
@@ -49,7 +50,6 @@ class Run {
     const now = performance.now();
     const seconds = Math.max(1, now - this.sampledAt) / 1000;
     this.sampledAt = now;
-    for (const lane of this.lanes) if (lane.state === 'reaped' && now - lane.since > LINGER_MS) this.remove(lane);
     const nodes = this.lanes.reduce((sum, lane) => sum + lane.sample(seconds), 0);
     // A worker that was paused in this sample built some of these itself.
     for (const lane of this.lanes) if (lane.since < now) lane.builtByOthers += nodes;
@@ -77,11 +77,10 @@ class Run {
   }
 
   private hasRoom(): boolean {
-    return this.lanes.filter(({ state }) => state !== 'reaped' && state !== 'failed').length < MAX_WORKERS;
+    return this.lanes.filter((lane) => !isOver(lane)).length < MAX_WORKERS;
   }
 
   private remove(lane: Lane): void {
-    if (lane.element.contains(document.activeElement)) find('#add').focus({ preventScroll: true });
     lane.element.remove();
     this.team.members.delete(lane.member);
     this.lanes = this.lanes.filter((other) => other !== lane);

@@ -16,7 +16,6 @@ const TOLD: readonly MemberState[] = ['frozen', 'resting', 'terminating', 'reape
 export function tell(lanes: readonly Lane[]): Story {
   const [lane] = lanes.filter(({ state }) => TOLD.includes(state)).sort((a, b) => b.since - a.since);
   const say = (headline: string, detail: string, paused = false): Story => ({ headline, detail, paused });
-  if (lanes.length === 0) return say('There are no workers.', 'Add one, or collect what the last ones left.');
   if (lane === undefined) return say('Pause a worker, and watch the others.', 'It stops wherever it happens to be.');
   const { name, failure } = lane.member;
   switch (lane.state) {
