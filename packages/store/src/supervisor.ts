@@ -37,7 +37,7 @@ function watch(worker: SupervisedWorker): void {
 function threadIdOf(worker: SupervisedWorker): number {
   if (typeof worker?.threadId !== 'number' || typeof worker.once !== 'function') {
     throw new InvalidArgumentError(
-      'Expected a Worker from node:worker_threads. A Web Worker does not tell when it has ended: ' +
+      'Expected a Worker from worker_threads. A Web Worker does not tell when it has ended: ' +
         'call store.superviseAll() here, and let the worker await announceThread() before it opens the store.',
     );
   }

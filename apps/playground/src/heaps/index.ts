@@ -9,7 +9,8 @@ export type CollectorName = 'carud' | 'marksweep' | 'copying' | 'onthefly';
 
 export const DRIVERS: Readonly<Record<CollectorName, Driver>> = {
   carud: storeDriver(carud),
-  marksweep: storeDriver(marksweep),
+  // So that in slow motion there is a round every few seconds.
+  marksweep: storeDriver(marksweep, { thresholdBytes: 2 ** 19, privateBytes: 2 ** 15 }),
   copying: copyingDriver,
   onthefly: ontheflyDriver,
 };

@@ -3,10 +3,13 @@ import { createStore, openStore, type StoreHandle } from '@termheap/store';
 import { type Driver, type Observer, SHELVES } from './driver.js';
 
 /** carud or marksweep behind the store: trees are built in its raw layer, and shelves are cells. */
-export function storeDriver(collector: Collector<HeapOptions, Heap & Observer>): Driver<StoreHandle, Ref> {
+export function storeDriver(
+  collector: Collector<HeapOptions, Heap & Observer>,
+  tuning: object = {},
+): Driver<StoreHandle, Ref> {
   return {
     create(maxBytes) {
-      const store = createStore({ collector, maxBytes });
+      const store = createStore({ ...tuning, collector, maxBytes });
       // Here, so that a worker allocates no name while the heap may be full.
       store.symbol('pair', 2);
       for (let shelf = 0; shelf < SHELVES; shelf++) store.cell(String(shelf));

@@ -27,13 +27,13 @@ export const COLLECTORS: Readonly<Record<CollectorName, Description>> = {
     },
   },
   marksweep: {
-    maxBytes: 2 * MiB,
+    maxBytes: 1.5 * MiB,
     promise: 'Lock-free: if a worker stops in the middle of a collection, the others finish that collection for it.',
     states: {
       ...UNUSED,
       private: ['diamond', 'known to one worker'],
-      grey: ['triangle', 'not yet reached'],
-      black: ['square', 'public, kept for now'],
+      grey: ['greyTriangle', 'not yet reached'],
+      black: ['blackSquare', 'public, kept for now'],
       limbo: ['cross', 'garbage, soon free'],
     },
   },
@@ -53,6 +53,6 @@ export const COLLECTORS: Readonly<Record<CollectorName, Description>> = {
     promise:
       'Workers never pause for the collector, and take turns to run it. If one stops during its turn, nothing is ' +
       'freed until it is resumed or reaped.',
-    states: { ...UNUSED, white: ['triangle', 'not yet reached'], black: ['square', 'reached, or new'] },
+    states: { ...UNUSED, white: ['whiteTriangle', 'not yet reached'], black: ['blackSquare', 'reached, or new'] },
   },
 };

@@ -1,4 +1,4 @@
-/** The marks of the heap map. Each has a shape of its own, so that colour only repeats what the shape says. */
+/** The marks of the heap map. Those of one collector differ in shape, so that colour only repeats what the shape says. */
 
 /** The side of the square that a glyph is drawn in, in CSS pixels. */
 export const CELL = 12;
@@ -11,6 +11,9 @@ const GLYPHS = {
   square: { path: 'M1 1h10v10h-10z', colour: '#2f62b5', filled: true },
   diamond: { path: 'M6 0.5l5.5 5.5l-5.5 5.5l-5.5 -5.5z', colour: '#0f9d78', filled: true },
   triangle: { path: 'M6 1l5 10h-10z', colour: '#d9822b', filled: true },
+  greyTriangle: { path: 'M6 1l5 10h-10z', colour: '#7d8796', filled: true },
+  whiteTriangle: { path: 'M6 2l4.2 8.4h-8.4z', colour: '#d9822b', filled: false },
+  blackSquare: { path: 'M1 1h10v10h-10z', colour: '#2b3a55', filled: true },
 } as const;
 
 export type Glyph = keyof typeof GLYPHS;

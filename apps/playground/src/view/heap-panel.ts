@@ -59,15 +59,17 @@ class Run {
 
   private draw(): void {
     const { lanes, total, used } = this;
-    const { usedBytes, capacityBytes, threads } = this.team.observer.stats();
+    const { usedBytes, threads } = this.team.observer.stats();
+    // Not `capacityBytes`, which for copying is one space, while both count as used.
+    const { maxBytes } = COLLECTORS[this.team.collector];
     used.push(usedBytes);
     const top = HEADROOM * Math.max(0, ...lanes.map(({ strip }) => strip.peak));
     for (const { strip } of lanes) strip.draw(top);
     total.draw(HEADROOM * total.peak);
-    used.draw(Math.max(capacityBytes, used.peak));
+    used.draw(maxBytes);
     this.map.draw();
     setText(find('#total .figure'), formatRate(total.recent));
-    setText(find('#used .figure'), `${formatKiB(usedBytes)} of ${formatKiB(capacityBytes)}`);
+    setText(find('#used .figure'), `${formatKiB(usedBytes)} of ${formatKiB(maxBytes)}`);
     setText(find('#threads'), `Threads with the heap open, this page included: ${threads}`);
     setEnabled(find('#add'), this.hasRoom());
     const { headline, detail, paused } = tell(lanes);

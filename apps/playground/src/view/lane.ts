@@ -66,7 +66,9 @@ export class Lane {
     setText(find('.state', element), word);
     setText(
       find('.figure', element),
-      member.state === 'frozen' ? `before ${member.atomic}()` : formatRate(this.strip.recent),
+      member.state === 'frozen'
+        ? `at an atomic ${member.atomic.replace('compareExchange', 'CAS')}`
+        : formatRate(this.strip.recent),
     );
     const action = member.held && member.active ? 'Resume' : 'Pause';
     setText(this.pause, action);

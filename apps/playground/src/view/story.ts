@@ -12,9 +12,11 @@ export interface Story {
 
 const TOLD: readonly MemberState[] = ['frozen', 'resting', 'terminating', 'reaped', 'failed'];
 
-/** Tells of the worker to which something happened last. */
+/** Tells of the worker to which something happened last, or of a paused one if that is why the heap is full. */
 export function tell(lanes: readonly Lane[]): Story {
-  const [lane] = lanes.filter(({ state }) => TOLD.includes(state)).sort((a, b) => b.since - a.since);
+  const told = lanes.filter(({ state }) => TOLD.includes(state)).sort((a, b) => b.since - a.since);
+  const full = lanes.some(({ state }) => state === 'starved');
+  const lane = told.find(({ state }) => full && state === 'frozen') ?? told.at(0);
   const say = (headline: string, detail: string, paused = false): Story => ({ headline, detail, paused });
   if (lane === undefined) return say('Pause a worker, and watch the others.', 'It stops wherever it happens to be.');
   const { name, failure } = lane.member;
