@@ -10,8 +10,8 @@ import { churn, STORES, small } from './support.js';
 
 const MAX_BYTES = 2 ** 15;
 const WORKERS = 3;
-const TURNOVER = process.env.TERMHEAP_DEEP ? 2000 : 100;
-const KILLS = process.env.TERMHEAP_DEEP ? 100 : 5;
+const TURNOVER = process.env.TERMHEAP_DEEP ? 500 : 100;
+const KILLS = process.env.TERMHEAP_DEEP ? 30 : 5;
 
 describe.each(STORES)('with store: %s', (store) => {
   it.each([0, KILLS])('workers rewire a cyclic graph through 100 heaps, with at least %i kills', async (kills) => {

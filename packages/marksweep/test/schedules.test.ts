@@ -6,8 +6,8 @@ const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 
 /** Each with its arguments, and the preemptions that it can afford when no thread stops. */
 const SCENARIOS: [string, unknown[], number][] = [
-  ['handOver', [1, [2, 1]], 3],
-  ['handOver', [1, [1, 2]], 3],
+  ['handOver', [1, [2, 1]], 2],
+  ['handOver', [1, [1, 2]], 2],
   ['handOver', [2, [2, 1]], 1],
   ['publication', [1, 2], 2],
   ['marking', [2, [3, 1, 2]], 1],

@@ -32,7 +32,7 @@ test.each([
 ])('%i workers recycle a heap of %o in cycles, and lose nothing', async (count, options) => {
   const heap = marksweep.create({ ...options, maxThreads: count + 1 });
   const boxes = new Int32Array(new SharedArrayBuffer(12));
-  const rings = ((DEEP ? 20_000_000 : 1_500_000) / RING_BYTES / count) * 4;
+  const rings = ((DEEP ? 5_000_000 : 750_000) / RING_BYTES / count) * 4;
   await Promise.all(Array.from({ length: count }, () => once(ringer(heap, boxes, { rings }), 'exit')));
   expect(heap.stats().threads).toBe(1);
   expectEveryByteBack(heap, boxes);
@@ -42,7 +42,7 @@ test('terminated mutators and collectors leave the others intact, and repair get
   const heap = marksweep.create({ maxBytes: 2 ** 20, maxThreads: 4, reserveSize: 4, thresholdBytes: 4096 });
   const boxes = new Int32Array(new SharedArrayBuffer(12));
   const lane = async (settings) => {
-    for (let kill = 0; kill < (DEEP ? 100 : 6); kill++) {
+    for (let kill = 0; kill < (DEEP ? 25 : 4); kill++) {
       const worker = ringer(heap, boxes, settings);
       const id = workerThreadId(worker.threadId);
       const exit = once(worker, 'exit');

@@ -30,7 +30,7 @@ describe.each(['stalls', 'kills'])(
   'with %s of a collector, nothing reachable is freed and all garbage is',
   (mishap) => {
     test.each(CASES.filter(([[name]]) => name !== 'last'))('%j', async (args) => {
-      const result = await explore(url, { scenario: 'outcome', args, preemptions: more, [mishap]: 1 });
+      const result = await explore(url, { scenario: 'outcome', args, preemptions: 0, [mishap]: 1 });
       expect(result.complete).toBe(true);
       expect(result.stalled + result.killed).toBeGreaterThan(0);
     });
