@@ -45,9 +45,10 @@ export function install(...names) {
   return folder;
 }
 
-/** The `js` blocks of a Markdown file. Each is a whole program; a fragment is marked `ts`. */
-export function samplesOf(file) {
-  return Array.from(readFileSync(file, 'utf8').matchAll(/^```js\n(.*?)^```$/gms), (match) => match[1]);
+/** The blocks of a Markdown file. One in `js` is a whole program, and one in `ts` a fragment. */
+export function samplesOf(file, language = 'js') {
+  const blocks = readFileSync(file, 'utf8').matchAll(/^```(\w*)\n(.*?)^```$/gms);
+  return [...blocks].filter((block) => block[1] === language).map((block) => block[2]);
 }
 
 /** Runs a sample, and returns the values in its `console.log(...); // value` comments that it did not print. */

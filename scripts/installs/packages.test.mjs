@@ -27,6 +27,16 @@ for (const { name, folder } of libraries) {
   });
 }
 
+test("the kit's example fails as its README shows", () => {
+  const project = install('@termheap/testkit');
+  const readme = join(ROOT, 'packages/testkit/README.md');
+  const [fragment, output] = ['ts', 'text'].map((language) => samplesOf(readme, language)[0]);
+  writeFileSync(join(project, 'counter.mjs'), samplesOf(readme)[0]);
+  const test = 'const test = (_, body) => body().catch((error) => console.log(error.message));';
+  writeFileSync(join(project, 'test.mjs'), `${test}\n${fragment}`);
+  assert.equal(run(project, process.execPath, 'test.mjs'), output);
+});
+
 test('publint passes', () => {
   for (const { name } of PACKAGES) run(ROOT, tool('publint'), tarballOf(name), '--strict');
 });

@@ -114,13 +114,13 @@ describe.each(collectors)('on $name', (collector) => {
     fc.assert(property, { numRuns });
   });
 
-  it('a change to a million entries copies a few nodes', () => {
+  it('a change to a large container copies a few nodes', () => {
     const store = testStore(collector, { maxBytes: 2 ** 27 });
     store.scope(() => {
-      const items = range(1_000_000);
+      const items = range(100_000);
       const doc = store.from({ items, byKey: Object.fromEntries(items.map((n) => [`k${n}`, n])) });
       const changes = [
-        () => doc.set(['items', 500_000], -1),
+        () => doc.set(['items', 50_000], -1),
         () => doc.remove(['items', 3]),
         () => doc.append(['items'], -1),
         () => doc.set(['byKey', 'k777'], -1),
@@ -132,7 +132,7 @@ describe.each(collectors)('on $name', (collector) => {
         expect(change().equals(doc)).toBe(false);
         expect(used(store) - before).toBeLessThan(4096);
       }
-      expect(doc.get('byKey', 'k999999')).toBe(999_999);
+      expect(doc.get('byKey', 'k99999')).toBe(99_999);
     });
   });
 

@@ -11,6 +11,13 @@ describe.each(collectors)('on $name, from and toJS take', (collector) => {
     expect([levels, copy]).toEqual([1e6, 'leaf']);
   });
 
+  it('an array and an object of a million entries', () => {
+    const items = Array.from({ length: 1e6 }, (_, n) => n);
+    const value = { items, byKey: Object.fromEntries(items.map((n) => [`k${n}`, n])) };
+    const copy = roundTrip(testStore(collector, { maxBytes: 2 ** 27 }), value);
+    expect(JSON.stringify(copy) === JSON.stringify(value)).toBe(true);
+  });
+
   it('a string of 50 MB', () => {
     const text = `\ufeff${'0123456789'.repeat(5e6)}\ud800`;
     expect(roundTrip(testStore(collector, { maxBytes: 2 ** 27 }), text) === text).toBe(true);

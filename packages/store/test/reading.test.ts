@@ -1,6 +1,9 @@
 import assert from 'node:assert';
+import { readFileSync } from 'node:fs';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import { marksweep } from '@termheap/marksweep';
+import { parse } from 'acorn';
+import { fullAncestor } from 'acorn-walk';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { anyValue } from './arbitraries.js';
@@ -61,6 +64,20 @@ describe.each(collectors)('on $name', (collector) => {
     expect(new Map(view.map)).toEqual(value.map);
     expect(view.at.getTime()).toBe(5);
     term.release();
+  });
+
+  it('an ESTree walker finds the same in a view', () => {
+    const store = testStore(collector);
+    const tree = parse(readFileSync(new URL('../dist/term.js', import.meta.url), 'utf8'), {
+      ecmaVersion: 'latest',
+      sourceType: 'module',
+    });
+    const visits = (root) => {
+      const found: string[] = [];
+      fullAncestor(root, (node, _, ancestors) => found.push(`${node.type} ${node.name} ${ancestors.indexOf(node)}`));
+      return found;
+    };
+    expect(store.scope(() => visits(store.from(tree).view()))).toEqual(visits(tree));
   });
 
   it('a view finds the keys of a Map that are objects', () => {
