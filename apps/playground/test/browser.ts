@@ -1,8 +1,9 @@
 /** Chromium and the loopback servers, for the tests of one file. */
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Browser, chromium, type Page } from 'playwright-core';
-import { createServer, type PreviewServer, preview, type ViteDevServer } from 'vite';
+import { build, type PreviewServer, preview } from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -12,7 +13,7 @@ const QUIET = ['--disable-background-networking', '--disable-component-update', 
 export const PATIENCE_MS = 120_000;
 
 let browser: Browser;
-const servers: (PreviewServer | ViteDevServer)[] = [];
+const servers: PreviewServer[] = [];
 
 beforeAll(async () => {
   if (!existsSync(executablePath)) throw new Error(`There is no ${executablePath}. Install chromium, or set CHROMIUM.`);
@@ -24,25 +25,27 @@ afterAll(async () => {
   for (const server of servers) await server.close();
 });
 
-function urlOf(server: PreviewServer | ViteDevServer): string {
+/** Serves a build as `npm run playground` does, or without the two headers. By default it is the playground's. */
+export async function serve(isolated: boolean, outDir = 'dist'): Promise<string> {
+  const server = await preview({
+    root,
+    build: { outDir },
+    ...(isolated ? { preview: { port: 0 } } : { configFile: false, preview: { host: '127.0.0.1', port: 0 } }),
+  });
   servers.push(server);
   return (server.resolvedUrls as { local: string[] }).local[0];
 }
 
-/** Serves the built playground as `npm run playground` does, or without the two headers. */
-export async function servePlayground(isolated: boolean): Promise<string> {
-  return urlOf(await preview({ root, preview: { port: 0 }, ...(isolated ? {} : { configFile: false }) }));
-}
-
-/** Serves test/page from source, with the packages as they are built. */
-export async function serveChecks(isolated: boolean): Promise<string> {
-  const server = await createServer({
-    root,
-    ...(isolated ? {} : { configFile: false }),
-    server: { host: '127.0.0.1', port: 0, ws: false, watch: null },
-    optimizeDeps: { noDiscovery: true },
+/** Bundles test/page, and returns where it is. */
+export async function buildChecks(): Promise<string> {
+  const outDir = join(root, 'node_modules/.checks');
+  await build({
+    root: join(root, 'test/page'),
+    logLevel: 'error',
+    worker: { format: 'es' },
+    build: { outDir, emptyOutDir: true, minify: false },
   });
-  return `${urlOf(await server.listen())}test/page/`;
+  return outDir;
 }
 
 /** A page for the current test, which fails if the page throws anything. */

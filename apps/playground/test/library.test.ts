@@ -1,12 +1,14 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { openPage, serveChecks } from './browser.js';
+import { buildChecks, openPage, serve } from './browser.js';
 import type { Checks } from './page/checks.js';
 
 const STORES = ['carud', 'marksweep'] as const;
+let checks: string;
 let url: string;
 
 beforeAll(async () => {
-  url = await serveChecks(true);
+  checks = await buildChecks();
+  url = await serve(true, checks);
 });
 
 /** Runs one of test/page/checks.ts in a fresh page. */
@@ -90,7 +92,7 @@ test('without isolation every package loads, and creating anything names both he
       /Cross-Origin-Opener-Policy: same-origin.*Cross-Origin-Embedder-Policy: require-corp/,
     ),
   };
-  expect(await check('refusals', [], await serveChecks(false))).toEqual({
+  expect(await check('refusals', [], await serve(false, checks))).toEqual({
     isolated: false,
     store: refusal,
     heaps: [refusal, refusal, refusal, refusal],

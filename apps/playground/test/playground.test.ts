@@ -1,11 +1,11 @@
 import type { Page } from 'playwright-core';
 import { beforeAll, expect, test } from 'vitest';
-import { openPage, PATIENCE_MS, servePlayground } from './browser.js';
+import { openPage, PATIENCE_MS, serve } from './browser.js';
 
 let url: string;
 
 beforeAll(async () => {
-  url = await servePlayground(true);
+  url = await serve(true);
 });
 
 const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: PATIENCE_MS });
@@ -148,7 +148,7 @@ test('it works by keyboard, in a narrow window', async () => {
 });
 
 test('without isolation, it says which headers it needs', async () => {
-  const page = await openPage(await servePlayground(false));
+  const page = await openPage(await serve(false));
   expect(await page.innerText('#fatal')).toMatch(/Opener-Policy.*Embedder-Policy/);
   expect(await page.isVisible('main')).toBe(false);
 });

@@ -5,7 +5,6 @@ import { marksweep } from '@termheap/marksweep';
 import { announceThread, openStore, type Store, type StoreHandle, type Ticket } from '@termheap/store';
 import { type CollectorName, DRIVERS } from '../../src/heaps/index.js';
 import { Workload } from '../../src/team/workload.js';
-import { start } from './start.js';
 
 export const STORE_COLLECTORS = { carud, marksweep };
 export type StoreCollector = keyof typeof STORE_COLLECTORS;
@@ -73,7 +72,10 @@ export const jobs = {
 
   /** Announces itself, and then is what `ending` says until the end. */
   async live(ending: Ending, pulse: Int32Array): Promise<void> {
-    if (ending === 'nested') return start().run('live', 'busy', pulse);
+    if (ending === 'nested') {
+      new Worker(self.location.href, { type: 'module' }).postMessage(['live', ['busy', pulse]]);
+      return;
+    }
     await announceThread();
     if (ending === 'closing itself') self.close();
     Atomics.add(pulse, BEATS, 1);
