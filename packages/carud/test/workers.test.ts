@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { workerThreadId } from '@termheap/core';
 import { expect, test } from 'vitest';
 import { carud } from '../dist/index.js';
 import { checkTree, fill, UNARY, usedBytes } from './terms.mjs';
@@ -39,7 +38,7 @@ test('workers that are terminated and reaped leave the others intact, and repair
   const lane = async (firstSeed) => {
     for (let kill = 0; kill < 10; kill++) {
       const worker = start(heap, boxes, Number.POSITIVE_INFINITY, firstSeed + kill);
-      const id = workerThreadId(worker.threadId);
+      const id = worker.threadId;
       const exit = once(worker, 'exit');
       await once(worker, 'message');
       await setTimeout(kill * 2);

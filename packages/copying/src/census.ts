@@ -26,14 +26,13 @@ export class Census {
   ) {}
 
   waitingFor(round: number): number[] {
-    const { words, layout } = this;
+    const { slots, layout } = this;
     const { rounds } = this.scanner;
     const ids = new Set<number>();
     for (let slot = 0; isCollecting(round) && slot < layout.maxThreads; slot++) {
-      // A slot that is being cleaned holds the id of its reaper, negated.
-      if (rounds.awaits(round, slot)) ids.add(Math.abs(Atomics.load(words, layout.slotsStart + slot)));
+      const owner = rounds.awaits(round, slot) ? slots.ownerOf(slot) : undefined;
+      if (owner !== undefined) ids.add(owner);
     }
-    ids.delete(0);
     return [...ids];
   }
 

@@ -18,7 +18,7 @@ export function createHeap(options: CopyingOptions = {}): CopyingHeap {
   return new CopyingHeap(createBuffer(FORMAT, layoutOf(parameters).words, parameters), undefined);
 }
 
-/** Takes a thread slot. A `threadId` is a positive integer that no other thread has; the default is the host's. */
+/** Takes a thread slot. A `threadId` is a whole number that no other thread has; the default is the host's. */
 export function openHeap(handle: HeapHandle, threadId?: number): CopyingHeap {
   return new CopyingHeap(handle, threadId);
 }

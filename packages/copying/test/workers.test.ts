@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { workerThreadId } from '@termheap/core';
 import { stress } from '@termheap/testkit/stress';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { CollectorBusyError, createHeap } from '../dist/index.js';
@@ -42,7 +41,7 @@ describe.each(STORES)('with store: %s', (store) => {
       killEvery: 120,
       signal: enough.signal,
       reap({ threadId }) {
-        expect(heap.reap(workerThreadId(threadId))).toBe(true);
+        expect(heap.reap(threadId)).toBe(true);
         reaped++;
       },
     });
@@ -76,7 +75,7 @@ describe('beside an idle worker', () => {
 
   it('the heap fills up, and works again once that worker is reaped', async () => {
     const { heap, worker, ask } = await idler('nothing');
-    const id = workerThreadId(worker.threadId);
+    const id = worker.threadId;
     const heldUp = expect.objectContaining({ code: 'ERR_HEAP_FULL', waitingFor: [id] });
     expect(() => churn(heap, 1)).toThrow(heldUp);
     expect(await ask()).toBe(42);

@@ -11,7 +11,7 @@
  * its lock, so never while a live thread has it, even if a later worker draws the same one.
  */
 import { InvalidArgumentError, NoSharedMemoryError } from './errors.js';
-import { adoptAnnouncedId, isAnnouncedId, nodeThreadId, randomAnnouncedId, workerThreadId } from './identity.js';
+import { adoptAnnouncedId, isAnnouncedId, nodeThreadId, randomAnnouncedId } from './identity.js';
 
 type Listener = (threadId: number) => void;
 
@@ -144,7 +144,7 @@ function listenToNode(): Set<Listener> {
   const listeners = new Set<Listener>();
   nodeListeners = listeners;
   host.process.on('worker', (worker) => {
-    const threadId = workerThreadId(worker.threadId);
+    const threadId = worker.threadId;
     worker.once('exit', () => {
       for (const listener of listeners) listener(threadId);
     });

@@ -80,6 +80,6 @@ export interface Collector<Options extends HeapOptions = HeapOptions, H extends 
   readonly progress: 'wait-free' | 'lock-free';
   /** Creates a heap, and opens it in this thread. */
   create(options?: Options): H;
-  /** Takes a thread slot. A `threadId` is a positive integer that no other thread has; the default is the host's. */
+  /** Takes a thread slot. A `threadId` is a whole number that no other thread has; the default is the host's. */
   open(handle: HeapHandle, threadId?: number): H;
 }

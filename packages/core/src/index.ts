@@ -4,7 +4,6 @@ export * from './errors.js';
 export { announceThread, onThreadExit } from './exits.js';
 export type { Collector, Heap, HeapStats } from './heap.js';
 export { type HintLayout, HintSet, layoutHints } from './hints.js';
-export { workerThreadId } from './identity.js';
 export type { HeapMap } from './map.js';
 export { branchHeader, childCount, dataHeader, HEADER, type Header, type Ref } from './node.js';
 export { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } from './options.js';

@@ -1,9 +1,9 @@
 /**
  * Thread slots: a bounded table that gives each thread an index into a collector's per-thread state.
  *
- * A slot is one word: 0 when free, `id` while thread `id` uses it, and `-id` while thread `id` cleans it for a dead
- * thread. Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody can reap. A reaper that
- * dies is reaped in turn, which finds the `-id` and finishes the job. Every operation is wait-free.
+ * A slot is one word: 0 when free, a thread's mark (its id plus 1) while it uses the slot, and minus its mark while it
+ * cleans the slot for a dead thread. Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody
+ * can reap. A reaper that dies is reaped in turn, which finds its mark and finishes the job. Every operation is wait-free.
  */
 import { cas } from '@termheap/atomics';
 import { InvalidArgumentError, TooManyThreadsError } from './errors.js';
@@ -11,7 +11,7 @@ import { defaultThreadId } from './identity.js';
 import { checkInteger } from './options.js';
 
 const FREE = 0;
-const MAX_ID = 2 ** 31 - 1;
+const MAX_ID = 2 ** 31 - 2;
 
 /** One thread's place in a table of `maxThreads` words at `start`. Constructing it takes a slot. */
 export class ThreadSlots {
@@ -25,9 +25,9 @@ export class ThreadSlots {
     readonly maxThreads: number,
     threadId?: number,
   ) {
-    this.threadId = checkInteger('threadId', threadId ?? defaultThreadId(words), 1, MAX_ID);
+    this.threadId = checkInteger('threadId', threadId ?? defaultThreadId(words), 0, MAX_ID);
     let slot = 0;
-    while (slot < maxThreads && !cas(words, start + slot, FREE, this.threadId)) slot++;
+    while (slot < maxThreads && !cas(words, start + slot, FREE, this.threadId + 1)) slot++;
     if (slot === maxThreads) throw new TooManyThreadsError(maxThreads);
     this.slot = slot;
   }
@@ -36,9 +36,15 @@ export class ThreadSlots {
   taken(): number[] {
     const slots: number[] = [];
     for (let slot = 0; slot < this.maxThreads; slot++) {
-      if (Atomics.load(this.words, this.start + slot) !== FREE) slots.push(slot);
+      if (this.ownerOf(slot) !== undefined) slots.push(slot);
     }
     return slots;
+  }
+
+  /** The id of the thread that uses or cleans a slot, if any does. */
+  ownerOf(slot: number): number | undefined {
+    const state = Atomics.load(this.words, this.start + slot);
+    return state === FREE ? undefined : Math.abs(state) - 1;
   }
 
   /** Frees this thread's slot. Its state must be fit for the next thread. */
@@ -51,16 +57,16 @@ export class ThreadSlots {
    * `clean` has the slot to itself, but must cope with a state in which its owner, or an earlier `clean`, was cut short.
    */
   reap(deadId: number, clean: (slot: number) => void): boolean {
-    checkInteger('threadId', deadId, 1, MAX_ID);
+    checkInteger('threadId', deadId, 0, MAX_ID);
     if (deadId === this.threadId) throw new InvalidArgumentError('A thread cannot reap itself: call close().');
     const { words } = this;
-    const mine = -this.threadId;
+    const mine = -(this.threadId + 1);
     let found = false;
     for (let slot = 0; slot < this.maxThreads; slot++) {
       const at = this.start + slot;
       const state = Atomics.load(words, at);
       // A slot that is mine already was left by a reap that ended in a stack overflow.
-      if (state !== mine && !(Math.abs(state) === deadId && cas(words, at, state, mine))) continue;
+      if (state !== mine && !(Math.abs(state) === deadId + 1 && cas(words, at, state, mine))) continue;
       clean(slot);
       Atomics.store(words, at, FREE);
       found = true;

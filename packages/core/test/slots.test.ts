@@ -1,3 +1,4 @@
+import { threadId } from 'node:worker_threads';
 import { expect, test } from 'vitest';
 import { ThreadSlots } from '../dist/index.js';
 
@@ -36,4 +37,11 @@ test("reaping a reaper finishes the reaper's work", () => {
   const cleaned = [];
   survivor.reap(2, (slot) => cleaned.push(slot));
   expect(cleaned).toEqual([1, 2]);
+});
+
+test("a thread's id is the host's own, which is 0 for Node's main thread", () => {
+  const open = table(2);
+  const [own, other] = [open(undefined), open(threadId + 1)];
+  expect([own.threadId, other.ownerOf(own.slot), other.reap(threadId, () => {})]).toEqual([threadId, threadId, true]);
+  expect(other.ownerOf(own.slot)).toBeUndefined();
 });

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { workerThreadId } from '@termheap/core';
 import { expect, test } from 'vitest';
 import { marksweep } from '../dist/index.js';
 import { checkRing, liveBytes, ring, UNARY, untilFull } from './graphs.mjs';
@@ -44,7 +43,7 @@ test('terminated mutators and collectors leave the others intact, and repair get
   const lane = async (settings) => {
     for (let kill = 0; kill < (DEEP ? 25 : 4); kill++) {
       const worker = ringer(heap, boxes, settings);
-      const id = workerThreadId(worker.threadId);
+      const id = worker.threadId;
       const exit = once(worker, 'exit');
       await once(worker, 'message');
       await setTimeout(5 + (kill % 7) * 5);

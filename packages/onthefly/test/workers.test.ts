@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { workerThreadId } from '@termheap/core';
 import { expect, it } from 'vitest';
 import { createHeap } from '../dist/index.js';
 import { CONTROL, SHAPE, survey } from './rewire.mjs';
@@ -24,7 +23,7 @@ it.each([
     const workerData = { handle: heap.handle, control, role, seed: ++seed };
     const worker = new Worker(new URL('./rewire.mjs', import.meta.url), { workerData });
     worker.on('error', (error) => errors.push(error));
-    return { worker, id: workerThreadId(worker.threadId), exited: new Promise((done) => worker.once('exit', done)) };
+    return { worker, id: worker.threadId, exited: new Promise((done) => worker.once('exit', done)) };
   };
   /** Waits until every worker is at work, and they have allocated that many nodes more. */
   const allocate = async (nodes: number) => {

@@ -1,8 +1,8 @@
 import { carud } from '@termheap/carud';
-import { BadHandleError, checkInteger, createBuffer, openBuffer, workerThreadId } from '@termheap/core';
+import { BadHandleError, createBuffer, openBuffer } from '@termheap/core';
 import { checkOptions, type OpenOptions, resolveOptions, type StoreOptions } from './options.js';
 import { FORMAT, layoutOf } from './shared/layout.js';
-import { MAX_THREAD_ID, Store, type StoreHandle } from './store.js';
+import { Store, type StoreHandle } from './store.js';
 
 /** Creates a store, and opens it in this thread. */
 export function createStore(options: StoreOptions = {}): Store {
@@ -26,6 +26,5 @@ export function openStore(handle: StoreHandle, options: OpenOptions = {}): Store
         `Open it with openStore(handle, { collector: ${handle.collector} }).`,
     );
   }
-  const id = threadId === undefined ? undefined : workerThreadId(checkInteger('threadId', threadId, 0, MAX_THREAD_ID));
-  return new Store(collector.open(handle.heap, id), handle);
+  return new Store(collector.open(handle.heap, threadId), handle);
 }

@@ -1,11 +1,4 @@
-import {
-  checkInteger,
-  type Heap,
-  type HeapHandle,
-  type HeapStats,
-  InvalidArgumentError,
-  workerThreadId,
-} from '@termheap/core';
+import { type Heap, type HeapHandle, type HeapStats, InvalidArgumentError } from '@termheap/core';
 import { read } from './binary/read.js';
 import { Cell } from './cell.js';
 import { Context } from './context.js';
@@ -37,7 +30,6 @@ export interface StoreStats extends HeapStats {
   readonly cells: number;
 }
 
-export const MAX_THREAD_ID = 2 ** 31 - 2;
 const TICKET = /^[0-9a-z]{1,7}-[0-9a-z]{1,7}:(0|[1-9][0-9]{0,15})$/;
 
 /** One thread's view of a store. `createStore` and `openStore` make one. */
@@ -53,7 +45,7 @@ export class Store {
   constructor(heap: Heap, handle: StoreHandle) {
     this.#context = new Context(heap, handle.tables);
     this.handle = Object.freeze({ collector: handle.collector, heap: handle.heap, tables: handle.tables });
-    this.threadId = heap.threadId - workerThreadId(0);
+    this.threadId = heap.threadId;
     this.raw = createRaw(this.#context);
   }
 
@@ -128,7 +120,7 @@ export class Store {
     this.#supervisor.supervise(worker);
   }
 
-  /** Supervises every Node worker that this thread starts, also inside a pool, until the store is closed. */
+  /** Until the store is closed: supervises each Node worker that this thread starts, and each announced Web Worker. */
   superviseAll(): void {
     this.#open();
     this.#supervisor.superviseAll();
@@ -138,7 +130,7 @@ export class Store {
   reap(thread: number | SupervisedWorker): boolean {
     const { heap } = this.#open();
     const threadId = typeof thread === 'object' ? exitedThreadId(thread) : thread;
-    return heap.reap(workerThreadId(checkInteger('threadId', threadId, 0, MAX_THREAD_ID)));
+    return heap.reap(threadId);
   }
 
   /** Frees all that is unreachable, as far as this thread can. Allocation does so by itself when it needs room. */

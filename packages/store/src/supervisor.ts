@@ -4,7 +4,7 @@
  * A Node worker that has exited no longer tells its `threadId`. So from the moment a thread first opens a store, it notes the
  * id of each worker that it starts, which `process` announces.
  */
-import { InvalidArgumentError, onThreadExit, workerThreadId } from '@termheap/core';
+import { InvalidArgumentError, onThreadExit } from '@termheap/core';
 
 /** What the store needs of a `Worker` from `node:worker_threads`. */
 export interface SupervisedWorker {
@@ -75,7 +75,7 @@ export class Supervisor {
   superviseAll(): void {
     // The first has the Node workers that are running already, and the second has Web Workers. Reaping twice is harmless.
     supervisingAll.add(this);
-    this.unwatch ??= onThreadExit((id) => this.reap(id - workerThreadId(0)));
+    this.unwatch ??= onThreadExit(this.reap);
   }
 
   stop(): void {

@@ -1,4 +1,4 @@
-import { type Collector, type Heap, type HeapOptions, type Ref, workerThreadId } from '@termheap/core';
+import type { Collector, Heap, HeapOptions, Ref } from '@termheap/core';
 import { createStore, openStore, type StoreHandle } from '@termheap/store';
 import { type Driver, type Observer, SHELVES } from './driver.js';
 
@@ -24,7 +24,7 @@ export function storeDriver(
       const cells = Array.from({ length: SHELVES }, (_, shelf) => store.cell(String(shelf)));
       const size = (tree: number): number => (tree > 0 ? 1 + size(raw.words[tree + 1]) + size(raw.words[tree + 2]) : 0);
       return {
-        threadId: workerThreadId(store.threadId),
+        threadId: store.threadId,
         leaf: () => raw.build2(header, none, none),
         pair: (left, right) => raw.build2(header, left, right),
         size,

@@ -17,7 +17,7 @@ export const carudReference = Object.freeze({
     for (let slot = 0; slot < layout.maxThreads; slot++) Atomics.store(words, layout.waiting(slot), VACANT);
     return new CarudReferenceHeap(handle, undefined);
   },
-  /** Takes a thread slot. A `threadId` is a positive integer that no other thread has; the default is the host's. */
+  /** Takes a thread slot. A `threadId` is a whole number that no other thread has; the default is the host's. */
   open(handle: HeapHandle, threadId?: number): CarudReferenceHeap {
     return new CarudReferenceHeap(handle, threadId);
   },

@@ -13,7 +13,7 @@ export const marksweepReference = Object.freeze({
     const parameters = resolveOptions(options);
     return new MarksweepReferenceHeap(createBuffer(FORMAT, layoutOf(parameters).words, parameters), undefined);
   },
-  /** Takes a thread slot. A `threadId` is a positive integer that no other thread has; the default is the host's. */
+  /** Takes a thread slot. A `threadId` is a whole number that no other thread has; the default is the host's. */
   open(handle: HeapHandle, threadId?: number): MarksweepReferenceHeap {
     return new MarksweepReferenceHeap(handle, threadId);
   },

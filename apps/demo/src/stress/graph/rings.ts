@@ -4,7 +4,7 @@
  * A member carries a random stamp, the stamp of the next member, and a checksum of the two. One that is freed too soon,
  * or moved badly, gets other words, which its holder or its predecessor notices.
  */
-import { type HeapHandle, workerThreadId } from '@termheap/core';
+import type { HeapHandle } from '@termheap/core';
 import type { Workload } from '../workload.js';
 import { type Graph, type GraphKind, SHAPE } from './heaps.js';
 
@@ -89,7 +89,7 @@ export function ringWorkload<Node>(kind: GraphKind<Node>): Workload {
       const { heap } = graph;
       return {
         handle: heap.handle,
-        reap: (threadId) => void heap.reap(workerThreadId(threadId)),
+        reap: (threadId) => void heap.reap(threadId),
         empty(corrupt) {
           heap.verify();
           heap.collect();
