@@ -149,6 +149,18 @@ describe('compiled rules', () => {
     expect(engine(parsed).evaluate(parsed.terms[0])).toBe('z');
   });
 
+  it.each([
+    ['drop', 'p(Z, Z), s(X)'],
+    ['swap', 'Z, p(Y, X)'],
+    ['repeat', 'p(Y, X), Y'],
+    ['repeat what they made', 'p(Y, X), p(Y, X)'],
+  ])('leave no node behind in loops that %s arguments', (_, args) => {
+    const rules = `h(s(X), p(Y, s(s(s(z)))), Z) -> h(X, Y, Y)\nh(s(X), Y, Z) -> h(X, ${args})\nh(z, Y, Z) -> Z`;
+    const parsed = readSpec(file(spec(rules, `h(${unary(6)}, p(s(z), z), s(z))`)));
+    const { evaluate, usedBytes } = engine(parsed);
+    expect([evaluate(parsed.terms[0]), usedBytes()]).toEqual([interpret(parsed, parsed.terms[0]), 0]);
+  });
+
   it('evaluate a repeated subterm once, and compare shared terms by their nodes', () => {
     const rules = 'f(z) -> z\nf(s(X)) -> p(f(X), f(X))\ng(X, X) -> s(z)';
     const parsed = readSpec(file(spec(rules, `g(f(${unary(100)}), f(${unary(100)}))`)));
