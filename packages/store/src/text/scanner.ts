@@ -23,6 +23,8 @@ const { BACKSLASH, END, MINUS, POINT, QUOTE } = CHAR;
 const MAX_DIGITS = 1_000_000;
 /** So many digits always make a safe integer. */
 const SAFE_DIGITS = 15;
+const LONG_TEXT = 10_000;
+const KEPT_WORDS = 1024;
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
 const NAME_PART = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w+*$-]/.test(String.fromCharCode(code))));
 
@@ -43,9 +45,11 @@ export class Scanner {
   at: number;
   /** Whether the last number had a point or an exponent. */
   wasReal = false;
+  private readonly words: string[];
 
   constructor(readonly text: string) {
     this.at = text.startsWith('\ufeff') ? 1 : 0;
+    this.words = new Array<string>(text.length > LONG_TEXT ? KEPT_WORDS : 1).fill('');
   }
 
   /** Skips white space, and returns the next code unit without taking it. */
@@ -66,25 +70,29 @@ export class Scanner {
 
   name(): string {
     const { text, at: start } = this;
-    let at = start + 1;
+    let at = start;
+    let hash = 0;
     for (; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code >= 128 || NAME_PART[code] === 0) break;
+      hash = (Math.imul(hash, 31) + code) | 0;
     }
     this.at = at;
-    return text.slice(start, at);
+    return this.word(start, at, hash);
   }
 
   quoted(): string {
     const { text } = this;
     let read = '';
     let start = this.at + 1;
+    let hash = 0;
     for (let at = start; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code === QUOTE) {
         this.at = at + 1;
-        return read + text.slice(start, at);
+        return read === '' ? this.word(start, at, hash) : read + text.slice(start, at);
       }
+      hash = (Math.imul(hash, 31) + code) | 0;
       if (code !== BACKSLASH || at + 1 === text.length) continue;
       read += text.slice(start, at++) + (ESCAPES[text[at]] ?? text[at]);
       start = at + 1;
@@ -118,6 +126,18 @@ export class Scanner {
   refuse(limit: string, at: number): never {
     const [line, column] = this.place(at);
     throw new LimitError(`${limit} (line ${line}, column ${column}).`);
+  }
+
+  /** A slice, or an equal one that was made before: the engine has that one's hash, so looking it up is much cheaper. */
+  private word(start: number, end: number, hash: number): string {
+    const { text, words } = this;
+    const known = words[hash & (words.length - 1)];
+    let same = known.length === end - start;
+    for (let i = 0; same && i < known.length; i++) same = known.charCodeAt(i) === text.charCodeAt(start + i);
+    if (same) return known;
+    const word = text.slice(start, end);
+    words[hash & (words.length - 1)] = word;
+    return word;
   }
 
   private real(start: number, wholeDigits: number): number {

@@ -95,7 +95,9 @@ export class Stack {
     this.size = start;
     let node: Ref;
     try {
-      node = this.heap.build(header, this.refs, start);
+      const { heap, refs } = this;
+      if (end - start === 2) node = heap.build2(header, refs[start] as Ref, refs[start + 1] as Ref);
+      else node = end - start === 1 ? heap.build1(header, refs[start] as Ref) : heap.build(header, refs, start);
     } catch (error) {
       if (error instanceof TermheapError) this.size = end;
       throw error;
