@@ -67,16 +67,20 @@ export class Cell<T = unknown> {
   async changed(options: { readonly signal?: Abortable } = {}): Promise<void> {
     const context = this.#context;
     const { cells } = context;
+    const abort = options?.signal ?? undefined;
+    if (abort !== undefined && typeof abort.throwIfAborted !== 'function') {
+      throw new InvalidArgumentError('signal is an AbortSignal, such as controller.signal.');
+    }
     const signalAt = cells.signalAt(this.#number);
     for (let seen = this.#observer.version; ; ) {
       context.checkOpen();
-      options.signal?.throwIfAborted();
+      abort?.throwIfAborted();
       const signal = Atomics.load(cells.words, signalAt);
       const version = cells.version(this.#number);
       seen ??= version;
       this.#observer.version = version;
       if (version !== seen) return;
-      await pause(cells.words, signalAt, signal, options.signal);
+      await pause(cells.words, signalAt, signal, abort);
     }
   }
 

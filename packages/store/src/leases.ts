@@ -36,6 +36,9 @@ export class Lease {
 
 export class Leases {
   private readonly unscoped: Lease[] = [];
+  /** The lists of the `depth` scopes that are running, outermost first. Any after them are empty. */
+  private readonly scopes: Lease[][] = [];
+  private depth = 0;
   private current = this.unscoped;
   private scheduled = false;
   private issued = 0;
@@ -63,17 +66,21 @@ export class Leases {
 
   /** Runs `body`, and releases the leases that it opened, but for those that it keeps. They join the outer scope. */
   scope<R>(body: (keep: (lease: Lease) => void) => R): R {
-    const outer = this.current;
+    const { current: outer, scopes, depth } = this;
     const inner: Lease[] = [];
+    scopes[depth] = inner;
+    this.depth = depth + 1;
     this.current = inner;
     try {
       return body((lease) => {
-        if (lease.list !== inner) return;
+        // The lease may be in a scope that runs inside this one.
+        if (scopes[depth] !== inner || !scopes.includes(lease.list as Lease[], depth)) return;
         this.leave(lease);
         this.join(lease, outer);
       });
     } finally {
       this.current = outer;
+      this.depth = depth;
       while (inner.length > 0) this.release(inner[inner.length - 1]);
     }
   }

@@ -159,8 +159,13 @@ export class Store {
    */
   repair(options: { readonly tickets?: Iterable<Ticket | number> } = {}): void {
     const context = this.#open();
-    if (options.tickets !== undefined) {
-      const kept = new Set(Array.from(options.tickets, (it) => (typeof it === 'number' ? it : this.#rawTicket(it))));
+    const tickets = options?.tickets;
+    if (tickets !== undefined) {
+      // `Array.from` would take most other things for an empty list, and so every ticket would be revoked.
+      if (typeof tickets !== 'object' || typeof tickets?.[Symbol.iterator] !== 'function') {
+        throw new InvalidArgumentError('tickets is a list of the tickets to keep.');
+      }
+      const kept = new Set(Array.from(tickets, (it) => (typeof it === 'number' ? it : this.#rawTicket(it))));
       for (const ticket of context.tickets.open()) if (!kept.has(ticket)) context.tickets.revoke(ticket);
     }
     // The tables first: once the heap has dropped a pin, nothing may be left that would remove it again.

@@ -27,6 +27,30 @@ describe.each(collectors)('on $name', (collector) => {
     kept.release();
   });
 
+  it('keep reaches into a scope that runs inside its own', () => {
+    const store = testStore(collector);
+    const kept = store.scope((keep) => {
+      const outer = store.from(['outer']);
+      return store.scope(() => [keep(store.from(['inner'])), keep(outer.get())]);
+    });
+    expect(kept.map((term) => term.toJS())).toEqual([['inner'], ['outer']]);
+    for (const term of kept) term.release();
+  });
+
+  it('a wrong option is refused, and costs no ticket', async () => {
+    const store = testStore(collector);
+    const ticket = store.scope(() => store.from(['open']).share());
+    for (const tickets of [true, 7, {}, null, '']) {
+      expect(() => store.repair({ tickets })).toThrow(coded('ERR_INVALID_ARGUMENT', 'list'));
+    }
+    store.revoke(ticket);
+    const changed = store.cell('any').changed({ signal: new AbortController() });
+    await expect(changed).rejects.toThrow(coded('ERR_INVALID_ARGUMENT', 'AbortSignal'));
+    const bytes = new Uint8Array(20);
+    structuredClone(bytes, { transfer: [bytes.buffer] });
+    expect(() => store.fromBytes(bytes)).toThrow(coded('ERR_INVALID_ARGUMENT', 'detached'));
+  });
+
   it('dispose releases once', () => {
     const term = testStore(collector).from([[1]]);
     term.get(0)[Symbol.dispose]();

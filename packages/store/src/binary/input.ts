@@ -8,8 +8,12 @@ import { CHECKSUM_BYTES, checksum, HEAD_BYTES, MAGIC, VERSION } from './format.j
 const PIECE = 8192;
 
 function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  if (Object(source) === source && classify(source) === 'ArrayBuffer') return new Uint8Array(source);
+  try {
+    if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+    if (Object(source) === source && classify(source) === 'ArrayBuffer') return new Uint8Array(source);
+  } catch (error) {
+    throw error instanceof TypeError ? new InvalidArgumentError('These bytes are in a detached buffer.') : error;
+  }
   throw new InvalidArgumentError('fromBytes takes a Uint8Array or an ArrayBuffer.');
 }
 
