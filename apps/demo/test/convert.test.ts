@@ -109,3 +109,15 @@ it('the exact JSON reader accepts what JSON.parse does, and nothing else', () =>
   );
   fc.assert(property, { numRuns: 5000, seed: 1 });
 });
+
+it('JSON that would be too long is refused, also if each level is short enough', () => {
+  const store = createStore();
+  const long = new Array(1500).fill(['x'.repeat(1e5)]);
+  // The message would be about `undefined` if printing got that far.
+  const bytes = store.from([long, [long, undefined]]).toBytes();
+  const { termheap } = workspace({ 'long.bin': Buffer.from(bytes) });
+  expect(termheap('convert', 'long.bin', 'long.json')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('longer than 250000000'),
+  });
+});

@@ -110,6 +110,26 @@ describe.each(collectors)('on $name', (collector) => {
     }
   });
 
+  it('text is refused as soon as the finished parts are too long', () => {
+    const store = testStore(collector);
+    store.scope(() => {
+      const half = store.from(new Array(1500).fill('x'.repeat(1e5)));
+      const cycle: unknown[] = [];
+      // Printing would throw another error if it got as far as the cycle.
+      if (collector.name === 'marksweep') cycle.push(cycle);
+      const term = store.from([half, [half.set([0], 0), cycle]]);
+      expect(() => String(term)).toThrow(coded('ERR_LIMIT', '250000000'));
+    });
+  });
+
+  it('a tail too long to list is refused', () => {
+    const store = testStore(collector);
+    const pattern = store.pattern('[<...xs>]');
+    const xs = new Array(2 ** 31 - 1);
+    expect(() => store.scope(() => pattern.match(store.from(xs)))).toThrow(coded('ERR_LIMIT', 'tail'));
+    expect(() => pattern.build({ xs })).toThrow(coded('ERR_LIMIT', 'tail'));
+  });
+
   it('any term survives, and any mutation is read or refused', () => {
     const store = testStore(collector);
     fc.assert(

@@ -39,6 +39,8 @@ function entriesOf(term: Term): Iterator<[unknown, unknown]> | undefined {
 class Printer {
   private readonly frames: Frame[] = [];
   private readonly known = new Map<number, string>();
+  /** Of the texts of all open frames. The whole is no shorter. */
+  private length = 0;
 
   constructor(private readonly store: Store) {}
 
@@ -52,6 +54,7 @@ class Printer {
       const next = frame.members.next();
       if (next.done) {
         frames.pop();
+        this.length -= frame.text.length;
         text = frame.isArray ? `[${frame.text}]` : `{${frame.text}}`;
         if (known.size < MAX_REMEMBERED) known.set(frame.ref, text);
         else known.delete(frame.ref);
@@ -65,7 +68,8 @@ class Printer {
 
   private add(frame: Frame, text: string): void {
     const before = (frame.text === '' ? '' : ',') + (frame.isArray ? '' : `${JSON.stringify(frame.key)}:`);
-    if (frame.text.length + before.length + text.length > MAX_LENGTH) {
+    this.length += before.length + text.length;
+    if (this.length > MAX_LENGTH) {
       throw new InputError(`the JSON would be longer than ${MAX_LENGTH} characters. The bin format keeps sharing.`);
     }
     frame.text += before + text;

@@ -2,7 +2,7 @@
  * Deriving works on borrowed references alone. Each new node stays on the stack, which keeps it alive until the build
  * ends, so the functions in this folder take and return references as if they were plain values.
  */
-import { childCount, HEADER, InvalidArgumentError, type Ref } from '@termheap/core';
+import { childCount, HEADER, InvalidArgumentError, LimitError, type Ref } from '@termheap/core';
 import { IMMEDIATE, TAG, tagOf } from '../values/layout.js';
 import type { Stack } from '../values/stack.js';
 import { Cursor, closeVector, isVector, packItems, vectorLength } from '../values/vectors.js';
@@ -10,6 +10,8 @@ import { Cursor, closeVector, isVector, packItems, vectorLength } from '../value
 const { TAG_SHIFT } = HEADER;
 const { HOLE, UNDEFINED } = IMMEDIATE;
 const { ANNOTATED } = TAG;
+/** Holes take no room in the heap, so a small array can have more items than the engine survives listing. */
+const MAX_LISTED = 2 ** 25;
 
 export function childrenOf(words: Int32Array, node: number): Ref[] {
   const children: Ref[] = [];
@@ -39,6 +41,9 @@ export function makeVector(stack: Stack, items: readonly Ref[]): Ref {
 /** The items of a vector from `start` on, with undefined for a hole. */
 export function itemsOf(words: Int32Array, vector: number, start = 0): Ref[] {
   const cursor = new Cursor(words, vector);
+  if (cursor.length - start > MAX_LISTED) {
+    throw new LimitError(`The tail of a list has at most ${MAX_LISTED} items, not ${cursor.length - start}.`);
+  }
   const items: Ref[] = [];
   for (let i = start; i < cursor.length; i++) items.push(cursor.at(i) === HOLE ? UNDEFINED : cursor.at(i));
   return items;

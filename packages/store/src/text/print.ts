@@ -1,6 +1,6 @@
 /**
  * From nodes to ATerm text. The text of a shared subterm is made once. Joining strings by `+` copies nothing, so the
- * length of the whole is known, and may be refused, after work that is linear in the nodes.
+ * length of the whole is known, and may be refused, after work that is linear in the members of distinct subterms.
  */
 import { LimitError, type Ref } from '@termheap/core';
 import type { Context } from '../context.js';
@@ -29,6 +29,8 @@ const NAMES: Readonly<Record<number, string>> = {
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 /** Work on a long string or many bytes is done in pieces of this length, to stay within the engine's limits. */
 const PIECE = 2 ** 16;
+/** A text of this length takes as much room as the two links by which `+` would join it. */
+const SHORT_TEXT = 64;
 
 function checkLength(length: number): void {
   if (length <= MAX_TEXT_LENGTH) return;
@@ -41,8 +43,12 @@ function concat(left: string, right: string): string {
 }
 
 function join(texts: readonly string[]): string {
+  let length = texts.length - 1;
+  for (const text of texts) length += text.length;
+  checkLength(length);
+  if (texts.length > SHORT_TEXT && length < texts.length * SHORT_TEXT) return texts.join(',');
   let joined = texts[0] ?? '';
-  for (let i = 1; i < texts.length; i++) joined = concat(`${joined},`, texts[i]);
+  for (let i = 1; i < texts.length; i++) joined += `,${texts[i]}`;
   return joined;
 }
 
@@ -72,6 +78,10 @@ export function numberText(value: number, isReal: boolean): string {
 class Printer implements Folder<string> {
   private readonly words: Int32Array;
   private readonly names = new Map<number, string>();
+  /** The length of the finished texts that wait for their parents. The whole is no shorter. */
+  private waiting = 0;
+  /** What that was when each open node began. */
+  private readonly marks: number[] = [];
 
   constructor(private readonly context: Context) {
     this.words = context.words;
@@ -80,6 +90,7 @@ class Printer implements Folder<string> {
   parts(ref: Ref): Ref[] {
     const { words } = this;
     const tag = tagOf(words, ref);
+    this.marks.push(this.waiting);
     if (ref <= 0 || isPrimitive(tag) || tag === BINARY) return [];
     if (isVector(tag)) return new Cursor(words, ref).items();
     if (tag === ANNOTATED) return [words[ref + 1] as Ref].concat(new Cursor(words, words[ref + 2]).items());
@@ -93,6 +104,13 @@ class Printer implements Folder<string> {
   }
 
   combine(ref: Ref, _: readonly Ref[], texts: string[]): string {
+    const text = this.text(ref, texts);
+    this.waiting = (this.marks.pop() as number) + text.length;
+    checkLength(this.waiting);
+    return text;
+  }
+
+  private text(ref: Ref, texts: string[]): string {
     const tag = tagOf(this.words, ref);
     if (isPrimitive(tag)) return this.primitive(ref, tag);
     if (isVector(tag)) return `[${this.items(ref, texts)}]`;
@@ -151,7 +169,5 @@ class Printer implements Folder<string> {
 }
 
 export function print(context: Context, ref: Ref): string {
-  const text = fold(ref, 'printed as text', new Printer(context));
-  checkLength(text.length);
-  return text;
+  return fold(ref, 'printed as text', new Printer(context));
 }
