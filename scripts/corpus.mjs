@@ -1,22 +1,26 @@
+// @ts-check
 // Checks `termheap rewrite` against the known results of the Rewrite Engines Competition's specifications.
 // They are not part of this repository: they are looked for in ../shared/rec, or in $TERMHEAP_SHARED/rec.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
+import { COMMAND, SHARED } from './workspace.mjs';
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const MAIN = join(ROOT, 'apps/demo/dist/main.js');
-const FOLDER = resolve(process.env.TERMHEAP_SHARED || join(ROOT, '../shared'), 'rec');
+const FOLDER = join(SHARED, 'rec');
 const WORKERS = { carud: [1, 2, 8], marksweep: [1, 2] };
 const TIMEOUT_SECONDS = 300;
 
-/** Returns what is wrong, if anything is. */
+/**
+ * @param {Record<string, string>} row
+ * @param {string} collector
+ * @param {number} workers
+ * @returns {string | undefined} What is wrong, if anything is.
+ */
 function check({ spec, meta, sha256 }, collector, workers) {
   const flags = [`--collector=${collector}`, `--workers=${workers}`, `--timeout=${TIMEOUT_SECONDS}`];
   if (meta === 'yes') flags.push('--meta');
-  const args = [MAIN, 'rewrite', join(FOLDER, `${spec}.rec`), ...flags];
+  const args = [COMMAND, 'rewrite', join(FOLDER, `${spec}.rec`), ...flags];
   const { error, signal, status, stdout, stderr } = spawnSync(process.execPath, args, { maxBuffer: 2 ** 30 });
   if (status !== 0) return `ended with ${error?.message ?? signal ?? status}: ${String(stderr).trim()}`;
   return createHash('sha256').update(stdout).digest('hex') === sha256 ? undefined : 'wrong output';

@@ -27,6 +27,10 @@ it('a byte-order mark, UTF-16 and CRLF change nothing', () => {
   for (const file of ['utf8', 'utf16', '-']) expect(termheap('convert', file, '-').stdout).toBe(expected);
 });
 
+it.each(['"h\0e\0l\0l\0o\0"', '"\0a\0b\0c\0"\n'])('the NUL characters of %j do not make it UTF-16', (text) => {
+  expect(workspace({ in: text }).termheap('convert', 'in', '-').stdout).toBe(`${text.trim()}\n`);
+});
+
 it('bytes that are not UTF-8 need --encoding, and then survive', () => {
   const text = 'f("\x80\xe9\xff")\n';
   const { termheap } = workspace({

@@ -108,6 +108,15 @@ describe.each(collectors)('from and toJS on $name', (collector) => {
     term.release();
   });
 
+  it('tell an imitation from a Date, and keep long strings of one length apart', () => {
+    const store = testStore(collector);
+    expect(roundTrip(store, [Object.create(Date.prototype), new Date(5)])).toStrictEqual([{}, new Date(5)]);
+    const texts = ['a', 'b', 'a', 'a', 'b'].map((last) => 'x'.repeat(100_000) + last);
+    const term = store.from(texts);
+    expect([term.toJS().join() === texts.join(), Math.round(used(store) / 100_000)]).toEqual([true, 2]);
+    term.release();
+  });
+
   it('link a Term inside a value', () => {
     const store = testStore(collector);
     const big = store.from(range(10_000));

@@ -77,6 +77,8 @@ export function canonicalEncoding(label: string): string {
 
 /** UTF-16 with no mark shows by its ASCII characters, each of which has a zero byte on the same side. */
 function sniffUtf16(bytes: Buffer): string | undefined {
+  // Otherwise the zeros are NUL characters inside a string: UTF-16 begins with one, and has one beside a last line feed.
+  if ((bytes[0] !== 0 && bytes[1] !== 0) || (bytes.at(-1) === LINE_FEED && bytes.at(-2) !== 0)) return undefined;
   const start = bytes.subarray(0, SNIFFED_BYTES);
   const zeros = [0, 0];
   for (const [i, byte] of start.entries()) if (byte === 0) zeros[i % 2]++;

@@ -6,6 +6,7 @@
 import type { Heap, Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { hashKey } from './hash.js';
+import { KnownStrings } from './known-strings.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from './layout.js';
 import { isPrimitive, type Primitive, pushNumber, readPrimitive } from './primitives.js';
 import { Stack } from './stack.js';
@@ -16,8 +17,6 @@ import { closeVector, packItems } from './vectors.js';
 const { FALSE, NULL, TRUE, UNDEFINED, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { BIGINT, DICTIONARY, RECORD, VECTOR } = TAG;
-/** The most keys that a Map takes. */
-export const MAX_REMEMBERED = 2 ** 24;
 
 /** A node of a trie of the key lists that were met. Most have one successor, which takes no Map. */
 class Shape {
@@ -46,7 +45,7 @@ interface Table {
 }
 
 export class Builder extends Stack {
-  private strings: Map<string, Ref> | undefined = undefined;
+  private strings: KnownStrings | undefined = undefined;
   private shapes: Shape | undefined = undefined;
   /** By a hash of all their keys. */
   private tables: Map<number, Table> | undefined = undefined;
@@ -75,12 +74,12 @@ export class Builder extends Stack {
       this.push(short);
       return;
     }
-    this.strings ??= new Map();
+    this.strings ??= new KnownStrings(this.seed);
     const known = this.strings.get(text);
     if (known !== undefined) this.pushBorrowed(known);
     else {
       pushString(this, text);
-      if (this.strings.size < MAX_REMEMBERED) this.strings.set(text, this.top());
+      this.strings.set(text, this.top());
     }
   }
 

@@ -37,9 +37,10 @@ export function tagNameOf(value: object): string {
 
 /** For an object that is no array. */
 export function classify(value: object): Class {
+  if (Object.prototype.toString.call(value) === '[object Object]') return 'plain';
   if (ArrayBuffer.isView(value)) return 'view';
   const tag = tagNameOf(value);
-  if (tag === 'Object' || tag === 'Arguments') return 'plain';
+  if (tag === 'Arguments') return 'plain';
   // A probe that throws is slow, so the likely one goes first.
   const likely = PROBE_OF_TAG.get(tag);
   if (likely !== undefined && passes(likely, value)) return tag as Class;

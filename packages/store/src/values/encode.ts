@@ -35,7 +35,6 @@ class Encoder {
   /** Each object that was met has a number, and under it a node, or 0 while it is open. */
   private readonly ids = new Identities();
   private readonly nodes: Ref[] = [];
-  private readonly classes = new Map<object | null, Class>();
 
   constructor(
     private readonly context: Context,
@@ -103,20 +102,12 @@ class Encoder {
       checkLength(value.length);
       return this.open(VECTOR, value, NOTHING);
     }
-    const type = this.classOf(value);
+    const type = classify(value);
     if (type !== 'plain') return this.visitBuiltIn(type, value);
     const keys = Object.keys(value);
     const values = valuesAt(value, keys);
     builder.openObject(keys, keys.length);
     return this.open(keys.length > WIDTH ? DICTIONARY : RECORD, values, keys);
-  }
-
-  private classOf(value: object): Class {
-    const prototype = Object.getPrototypeOf(value);
-    if (prototype === Object.prototype || this.classes.get(prototype) === 'plain') return 'plain';
-    const type = classify(value);
-    this.classes.set(prototype, type);
-    return type;
   }
 
   private visitBuiltIn(type: Class, value: object): boolean {

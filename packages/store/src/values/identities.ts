@@ -1,5 +1,5 @@
 import { LimitError } from '@termheap/core';
-import { MAX_REMEMBERED } from './builder.js';
+import { MAX_REMEMBERED } from './known-strings.js';
 
 /**
  * Numbers objects in the order in which they are met. This is the largest cost of `from`. Most values are trees, so
