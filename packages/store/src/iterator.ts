@@ -1,5 +1,6 @@
 import type { Ref } from '@termheap/core';
 import type { Lease } from './leases.js';
+import { keepSpecimens, STAND_IN } from './specimens.js';
 import { expose } from './term.js';
 import { TAG, tagOf } from './values/layout.js';
 import { Entries, hasTable, lengthOf, memberAt } from './values/members.js';
@@ -60,3 +61,5 @@ export class MemberIterator<T> implements IterableIterator<T> {
 
 // Where the engine has iterator helpers, this gives them.
 Object.setPrototypeOf(MemberIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())));
+
+keepSpecimens(new MemberIterator(STAND_IN, 0 as Ref, KEYS));

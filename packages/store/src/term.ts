@@ -5,7 +5,8 @@ import type { Context } from './context.js';
 import { derive } from './derive/paths.js';
 import { substitute, transform } from './derive/transform.js';
 import { MemberIterator, YIELD } from './iterator.js';
-import type { Lease } from './leases.js';
+import { Lease } from './leases.js';
+import { keepSpecimens, STAND_IN } from './specimens.js';
 import type { FunctionSymbol } from './symbols.js';
 import { INSPECT, preview } from './text/preview.js';
 import { print } from './text/print.js';
@@ -261,3 +262,5 @@ export function keyOf(context: Context, key: PathKey): Key {
   if (key === null || key === undefined || typeof key === 'boolean' || typeof key === 'bigint') return key;
   throw new InvalidArgumentError('A key is a primitive or a Term. get and has take the keys of a path one by one.');
 }
+
+keepSpecimens(borrow(new Lease(STAND_IN, 0 as Ref, 0), 0 as Ref));

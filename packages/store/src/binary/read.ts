@@ -2,6 +2,7 @@
 import { HEADER, type Header, InvalidArgumentError, type Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { CycleError } from '../errors.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { type FunctionSymbol, tagOfSymbol } from '../symbols.js';
 import { pushBinary } from '../values/binary.js';
 import { type Builder, build } from '../values/builder.js';
@@ -11,6 +12,7 @@ import { closeTable } from '../values/tables.js';
 import { checkLength, closeVector, packItems, pushHoles } from '../values/vectors.js';
 import { OP } from './format.js';
 import { Input } from './input.js';
+import { Output } from './output.js';
 import { FIXED_NODES } from './rules.js';
 
 const { FALSE, HOLE, NULL, TRUE, UNDEFINED, UNLINKED } = IMMEDIATE;
@@ -202,3 +204,5 @@ export function read(context: Context, bytes: ArrayBufferView | ArrayBuffer): Re
     throw error;
   }
 }
+
+keepSpecimens(new Reader(STAND_IN, STAND_IN, new Input(new Output().finish())));

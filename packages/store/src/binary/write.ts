@@ -2,6 +2,7 @@
 import type { Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { childrenOf } from '../derive/nodes.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import type { FunctionSymbol } from '../symbols.js';
 import { readBytes } from '../values/binary.js';
 import { IMMEDIATE, integerValue, TAG, tagOf } from '../values/layout.js';
@@ -168,3 +169,5 @@ export function write(context: Context, ref: Ref): Uint8Array<ArrayBuffer> {
   writer.run(ref);
   return writer.output.finish();
 }
+
+keepSpecimens(new Writer(STAND_IN));

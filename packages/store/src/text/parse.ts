@@ -1,6 +1,7 @@
 /** From ATerm text to nodes. */
 import type { Ref } from '@termheap/core';
 import type { Context } from '../context.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { type Builder, build } from '../values/builder.js';
 import { TAG } from '../values/layout.js';
 import { pushNumber, pushReal } from '../values/primitives.js';
@@ -80,3 +81,5 @@ class NodeSink implements Sink {
 export function parse(context: Context, text: string): Ref {
   return build(context, (builder) => readText(text, new NodeSink(context, builder, text)));
 }
+
+keepSpecimens(new NodeSink(STAND_IN, STAND_IN, ''));

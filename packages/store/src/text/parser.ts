@@ -1,6 +1,7 @@
 /** The grammar of ATerm text. Each open bracket has a frame, so no call nests. */
 import { HEADER, InvalidArgumentError } from '@termheap/core';
 import { MAX_NAME_LENGTH } from '../shared/names.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { CHAR, isDigit, isLetter, Scanner } from './scanner.js';
 
 const { CLOSE, CLOSE_BRACE, CLOSE_LIST, COMMA, END, GREATER, LESS, MINUS, OPEN, OPEN_BRACE, OPEN_LIST, POINT, QUOTE } =
@@ -144,3 +145,5 @@ export function readText(text: string, sink: Sink): void {
   if (typeof text !== 'string') throw new InvalidArgumentError('Expected ATerm text as a string. Decode bytes first.');
   new Parser(new Scanner(text), sink).run();
 }
+
+keepSpecimens(new Parser(new Scanner(''), STAND_IN), new Frame());

@@ -38,28 +38,37 @@ export function isDigit(code: number): boolean {
 
 /** Whether a name needs no quotes. */
 export function isPlainName(name: string): boolean {
-  return name !== '' && isLetter(name.charCodeAt(0)) && new Scanner(name).name() === name;
+  return /^[A-Za-z][\w+*$-]*$/.test(name);
+}
+
+/** Reading these is several times as fast as `charCodeAt`, which must find out each time how the string is stored. */
+function unitsOf(text: string): Uint16Array {
+  // The last is 0, which ends a name, a number and white space.
+  const units = new Uint16Array(text.length + 1);
+  for (let at = 0; at < text.length; at++) units[at] = text.charCodeAt(at);
+  return units;
 }
 
 export class Scanner {
   at: number;
   /** Whether the last number had a point or an exponent. */
   wasReal = false;
+  private readonly units: Uint16Array;
+  /** Recent names and strings by their hashes, and where each starts. */
   private readonly words: string[];
+  private readonly starts: number[];
 
   constructor(readonly text: string) {
     this.at = text.startsWith('\ufeff') ? 1 : 0;
+    this.units = unitsOf(text);
     this.words = new Array<string>(text.length > LONG_TEXT ? KEPT_WORDS : 1).fill('');
+    this.starts = this.words.map(() => 0);
   }
 
   /** Skips white space, and returns the next code unit without taking it. */
   peek(): number {
-    const { text } = this;
-    for (; this.at < text.length; this.at++) {
-      const code = text.charCodeAt(this.at);
-      if (code > 0x20 || (code !== 0x20 && (code < 0x09 || code > 0x0d))) return code;
-    }
-    return END;
+    const code = this.units[this.at];
+    return code > 0x20 ? code : this.skipSpace();
   }
 
   take(code: number): boolean {
@@ -69,12 +78,10 @@ export class Scanner {
   }
 
   name(): string {
-    const { text, at: start } = this;
+    const { units, at: start } = this;
     let at = start;
     let hash = 0;
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code >= 128 || NAME_PART[code] === 0) break;
+    for (let code = units[at]; code < 128 && NAME_PART[code] === 1; code = units[++at]) {
       hash = (Math.imul(hash, 31) + code) | 0;
     }
     this.at = at;
@@ -82,18 +89,19 @@ export class Scanner {
   }
 
   quoted(): string {
-    const { text } = this;
+    const { text, units } = this;
+    const end = units.length - 1;
     let read = '';
     let start = this.at + 1;
     let hash = 0;
-    for (let at = start; at < text.length; at++) {
-      const code = text.charCodeAt(at);
+    for (let at = start; at < end; at++) {
+      const code = units[at];
       if (code === QUOTE) {
         this.at = at + 1;
         return read === '' ? this.word(start, at, hash) : read + text.slice(start, at);
       }
       hash = (Math.imul(hash, 31) + code) | 0;
-      if (code !== BACKSLASH || at + 1 === text.length) continue;
+      if (code !== BACKSLASH || at + 1 === end) continue;
       read += text.slice(start, at++) + (ESCAPES[text[at]] ?? text[at]);
       start = at + 1;
     }
@@ -103,11 +111,11 @@ export class Scanner {
   /** An integer that is not safe comes as a bigint. */
   number(): number | bigint {
     const { text, at: start } = this;
-    const first = this.code(start) === MINUS ? start + 1 : start;
+    const first = this.units[start] === MINUS ? start + 1 : start;
     let value = 0;
     let at = first;
-    let next = this.code(at);
-    for (; isDigit(next); next = this.code(++at)) value = value * 10 + (next - 0x30);
+    let next = this.units[at];
+    for (; isDigit(next); next = this.units[++at]) value = value * 10 + (next - 0x30);
     this.at = at;
     const digits = at - first;
     this.wasReal = next === POINT || (digits > 0 && (next | 0x20) === 0x65);
@@ -130,22 +138,31 @@ export class Scanner {
 
   /** A slice, or an equal one that was made before: the engine has that one's hash, so looking it up is much cheaper. */
   private word(start: number, end: number, hash: number): string {
-    const { text, words } = this;
-    const known = words[hash & (words.length - 1)];
-    let same = known.length === end - start;
-    for (let i = 0; same && i < known.length; i++) same = known.charCodeAt(i) === text.charCodeAt(start + i);
-    if (same) return known;
-    const word = text.slice(start, end);
-    words[hash & (words.length - 1)] = word;
-    return word;
+    const { units, words, starts } = this;
+    const slot = hash & (words.length - 1);
+    if (words[slot].length === end - start) {
+      let at = start;
+      for (const offset = starts[slot] - start; at < end && units[at] === units[at + offset]; ) at++;
+      if (at === end) return words[slot];
+    }
+    starts[slot] = start;
+    words[slot] = this.text.slice(start, end);
+    return words[slot];
+  }
+
+  private skipSpace(): number {
+    const { units } = this;
+    let code = units[this.at];
+    while (code === 0x20 || (code >= 0x09 && code <= 0x0d)) code = units[++this.at];
+    return this.at < this.text.length ? code : END;
   }
 
   private real(start: number, wholeDigits: number): number {
-    if (this.code(this.at) === POINT) {
+    if (this.units[this.at] === POINT) {
       this.at++;
       if (this.digits() + wholeDigits === 0) this.fail('a digit');
     }
-    if ((this.code(this.at) | 0x20) === 0x65) {
+    if ((this.units[this.at] | 0x20) === 0x65) {
       this.at += '+-'.includes(this.text[this.at + 1]) ? 2 : 1;
       if (this.digits() === 0) this.fail('a digit');
     }
@@ -156,12 +173,8 @@ export class Scanner {
 
   private digits(): number {
     const start = this.at;
-    while (isDigit(this.code(this.at))) this.at++;
+    while (isDigit(this.units[this.at])) this.at++;
     return this.at - start;
-  }
-
-  private code(at: number): number {
-    return at < this.text.length ? this.text.charCodeAt(at) : END;
   }
 
   private found(): string {

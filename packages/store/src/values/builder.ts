@@ -5,6 +5,7 @@
  */
 import type { Heap, Ref } from '@termheap/core';
 import type { Context } from '../context.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { hashKey } from './hash.js';
 import { KnownStrings } from './known-strings.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from './layout.js';
@@ -155,3 +156,5 @@ export function build(context: Context, fill: (builder: Builder) => void): Ref {
     if (!context.closed) builder.clear();
   }
 }
+
+keepSpecimens(new Builder(STAND_IN, 0), new Shape(''), new KnownStrings(0));

@@ -1,6 +1,7 @@
 /** From nodes to JavaScript values. A container is made empty when it is first met and filled later, so no call nests. */
 import { HEADER, type Ref } from '@termheap/core';
 import type { Lease } from '../leases.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { borrow } from '../term.js';
 import { readBinary } from './binary.js';
 import { ERROR_CLASSES } from './classify.js';
@@ -129,3 +130,5 @@ class Decoder {
 export function decode(lease: Lease, ref: Ref): unknown {
   return new Decoder(lease).run(ref);
 }
+
+keepSpecimens(new Decoder(STAND_IN));

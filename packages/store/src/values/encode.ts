@@ -2,6 +2,7 @@
 import type { Ref } from '@termheap/core';
 import type { Context } from '../context.js';
 import { CycleError, UnsupportedValueError } from '../errors.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { asTerm, refOf } from '../term.js';
 import { pushBinary } from './binary.js';
 import type { Builder } from './builder.js';
@@ -266,3 +267,5 @@ export function pushValue(context: Context, builder: Builder, value: unknown): v
   if (type === 'string' || type === 'number' || type === 'boolean') builder.primitive(value as Primitive);
   else new Encoder(context, builder).run(value);
 }
+
+keepSpecimens(new Encoder(STAND_IN, STAND_IN), new Frame());

@@ -5,6 +5,7 @@
  */
 import { HEADER, type Ref } from '@termheap/core';
 import type { Lease } from '../leases.js';
+import { keepSpecimens, STAND_IN } from '../specimens.js';
 import { IMMEDIATE, TAG, tagOf } from './layout.js';
 import { Entries, kindOf, lengthOf, memberOf } from './members.js';
 import { isPrimitive, readPrimitive } from './primitives.js';
@@ -124,3 +125,5 @@ class Comparison {
 export function equal(lease: Lease, left: Ref, right: Ref): boolean {
   return left === right || (left > 0 && right > 0 && new Comparison(lease).run(left, right));
 }
+
+keepSpecimens(new Comparison(STAND_IN));

@@ -1,6 +1,7 @@
 /** What any container has, whichever form it takes in the heap. All references here are borrowed. */
 import { HEADER, type Ref } from '@termheap/core';
 import type { Lease } from '../leases.js';
+import { keepSpecimens } from '../specimens.js';
 import { byteAt, byteLength } from './binary.js';
 import { IMMEDIATE, integer, TAG, tagOf } from './layout.js';
 import type { Primitive } from './primitives.js';
@@ -172,3 +173,5 @@ function findNode(words: Int32Array, table: number, node: Ref): number {
   for (let at = keys.skipHoles(0); at < keys.length; at = keys.skipHoles(at + 1)) if (keys.at(at) === node) return at;
   return -1;
 }
+
+keepSpecimens(new Entries(new Int32Array(4), 0 as Ref));
