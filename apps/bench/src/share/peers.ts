@@ -22,9 +22,12 @@ function peer<Encoded>(write: (value: Records) => Encoded, read: (encoded: Encod
   };
 }
 
-/** Bytes go to shared memory, so that no reader copies them. */
-function toShared(bytes: Uint8Array): SharedArrayBuffer {
-  const buffer = new SharedArrayBuffer(bytes.length);
+/** Below this, to copy bytes is cheaper than to share them. */
+const SHARED_BYTES = 2 ** 16;
+
+/** Many bytes go to shared memory, so that no reader copies them. */
+function toBuffer(bytes: Uint8Array): ArrayBufferLike {
+  const buffer = bytes.length < SHARED_BYTES ? new ArrayBuffer(bytes.length) : new SharedArrayBuffer(bytes.length);
   new Uint8Array(buffer).set(bytes);
   return buffer;
 }
@@ -36,13 +39,13 @@ const PEERS: Readonly<Record<string, Peer>> = {
   ),
   JSON: peer(JSON.stringify, (text) => JSON.parse(structuredClone(text))[0].browser),
   msgpackr: peer(
-    (value) => toShared(pack(value)),
+    (value) => toBuffer(pack(value)),
     (buffer) => unpack(Buffer.from(structuredClone(buffer)))[0].browser,
   ),
   flexbuffers: peer(
-    (value) => toShared(encode(value)),
+    (value) => toBuffer(encode(value)),
     (buffer) =>
-      toReference(structuredClone(buffer) as unknown as ArrayBuffer)
+      toReference(structuredClone(buffer) as ArrayBuffer)
         .get(0)
         .get('browser' as never)
         .stringValue() ?? undefined,
