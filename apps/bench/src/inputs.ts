@@ -6,12 +6,12 @@ import { parse } from 'acorn';
 const { resolve } = createRequire(import.meta.url);
 
 /** The data.json of @mdn/browser-compat-data. */
-export function compatText(): string {
+function compatText(): string {
   return readFileSync(resolve('@mdn/browser-compat-data'), 'utf8');
 }
 
 /** acorn's tree of the core of three.js, as JSON: that has no RegExp and no bigint. */
-export function treeText(): string {
+function treeText(): string {
   const source = readFileSync(resolve('three').replace(/[^/\\]+$/, 'three.core.js'), 'utf8');
   const tree = parse(source, { ecmaVersion: 'latest', sourceType: 'module' });
   return JSON.stringify(tree, (_, value) => (typeof value === 'bigint' || value instanceof RegExp ? null : value));

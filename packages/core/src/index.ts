@@ -10,5 +10,4 @@ export { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } 
 export { countBits, layoutPages, lowestBit, type PageLayout, Pages } from './pages.js';
 export { layoutReserves, Reserve, type ReserveLayout } from './reserve.js';
 export { layoutRoots, type RootLayout, RootTable } from './roots.js';
-export { PAGE_WORDS, type SizeClasses, sizeClasses } from './sizes.js';
 export { ThreadSlots } from './slots.js';

@@ -43,7 +43,7 @@ export interface Raw {
   revoke(ticket: number): void;
 }
 
-export function spentTicket(): never {
+function spentTicket(): never {
   throw new BadTicketError('This ticket was claimed or revoked already, or was never issued.');
 }
 

@@ -38,7 +38,7 @@ export function parseSeconds(text: string): number {
 }
 
 /** One worker for each core, within reason. */
-export function defaultWorkers(): number {
+function defaultWorkers(): number {
   return Math.min(MAX_DEFAULT_WORKERS, availableParallelism());
 }
 

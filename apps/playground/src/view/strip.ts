@@ -1,7 +1,7 @@
 import { blank } from './dom.js';
 
 /** All strips show this many samples, the newest at the right, so that they line up in time. */
-export const SAMPLES = 150;
+const SAMPLES = 150;
 /** A figure is the mean of this many samples, or it would be too restless to read. */
 const RECENT = 5;
 const HATCH_GAP = 8;

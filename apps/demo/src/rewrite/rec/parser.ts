@@ -4,7 +4,7 @@ import type { Section } from './sections.js';
 import { type Condition, type FunctionSymbol, fold, type Rule, sortOf, type Term, type Variable } from './spec.js';
 
 /** Symbols on the left side plus conditions. Each is a level of a decision tree, which the compiler walks by recursion. */
-export const MAX_RULE_TESTS = 1000;
+const MAX_RULE_TESTS = 1000;
 
 /** What names mean in one file. */
 export interface Names {
