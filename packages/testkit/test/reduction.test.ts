@@ -18,7 +18,23 @@ test('the reduction loses no outcome of any program, at any bound', async () => 
       expect(await under(true)).toEqual(await under(false));
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: process.env.TERMHEAP_DEEP ? 3000 : 120 });
+  // A receive that takes the message for which another thread has just become ready.
+  const rivals = [
+    [
+      ['load', 0],
+      ['receive', 0],
+    ],
+    [
+      ['chase', 0],
+      ['send', 0],
+      ['receive', 0],
+    ],
+  ];
+  await fc.assert(property, {
+    seed: 1,
+    examples: [[rivals, { preemptions: 1, kills: 0 }]],
+    numRuns: process.env.TERMHEAP_DEEP ? 3000 : 120,
+  });
 });
 
 test('threads that share nothing need no preemption', async () => {

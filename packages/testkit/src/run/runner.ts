@@ -23,7 +23,7 @@ export class Runner {
   /** Whether its turn has just begun, so that the coming step needs no new choice. */
   chosen = false;
   /** What it waits for. */
-  blocked: { readonly on: string; readonly ready: () => boolean } | undefined = undefined;
+  blocked: { readonly on: string; readonly ready: () => boolean; wasReady: boolean } | undefined = undefined;
   /** When it last gave way, and whether it has been found spinning since. */
   gaveWay = 0;
   spinning = false;

@@ -84,7 +84,7 @@ export abstract class Scheduler {
   /** `preempted`, for a step that has to wait for something. */
   block(on: string, ready: () => boolean): boolean {
     const { thread } = this;
-    thread.blocked = { on, ready };
+    thread.blocked = { on, ready, wasReady: false };
     if (this.unwatched(ready)) {
       if (this.preempted()) return true;
       thread.blocked = undefined;
@@ -198,7 +198,13 @@ export abstract class Scheduler {
   private enabled(): number {
     let bits = 0;
     for (const { state, blocked, index } of this.runners) {
-      if (state === 'running' && (blocked === undefined || this.unwatched(blocked.ready))) bits |= 1 << index;
+      if (state !== 'running') continue;
+      const ready = blocked === undefined || this.unwatched(blocked.ready);
+      if (ready) bits |= 1 << index;
+      if (blocked === undefined) continue;
+      // A step that takes away what a thread was about to get conflicts with it, although that thread may never run.
+      if (blocked.wasReady && !ready) this.dependOnAll();
+      blocked.wasReady = ready;
     }
     return bits;
   }
