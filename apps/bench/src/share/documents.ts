@@ -9,6 +9,18 @@ import { createStores, discard, usedBytes } from '../stores.js';
 import { walkPlain, walkTerm } from './walks.js';
 
 const READERS = 8;
+/** V8's heap drifts by a few hundred kilobytes between collections, so a smaller text is weighed in several copies. */
+const WEIGHED_LENGTH = 1e7;
+
+/** What V8 holds after `JSON.parse`. */
+function parsedBytes(text: string): number {
+  const copies: unknown[] = [];
+  // Reading the text makes it flat, which would otherwise count as growth.
+  Buffer.byteLength(text);
+  const before = heapBytes();
+  while (copies.length * text.length < WEIGHED_LENGTH) copies.push(JSON.parse(text));
+  return (heapBytes() - before) / copies.length;
+}
 
 /** The store's bytes, and what the readers' own heaps have grown by, while all of them hold the term. */
 async function bytesWithReaders(store: Store, term: Term, sum: number): Promise<number> {
@@ -29,11 +41,9 @@ async function bytesWithReaders(store: Store, term: Term, sum: number): Promise<
 }
 
 export async function measureDocument(name: string, text: string, options: BenchOptions): Promise<Row[]> {
-  // Reading it makes the text flat, which would otherwise count as growth.
-  JSON.parse(text);
-  const before = heapBytes();
+  // First, since a second copy shares strings with one that is alive.
+  const plainBytes = parsedBytes(text);
   const value: unknown = JSON.parse(text);
-  const plainBytes = heapBytes() - before;
   const sum = walkPlain(value);
   const label = (what: string, subject: string, unit: string, workers = 1): Omit<Row, 'value'> => ({
     case: `${name}: ${what}`,
