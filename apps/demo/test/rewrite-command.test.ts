@@ -1,15 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { workspace } from './command.js';
 import { file, spec, unary } from './rewrite-files.js';
 
-const MAIN = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 const example = (name: string): string => fileURLToPath(new URL(`../examples/${name}.rec`, import.meta.url));
 
 function rewrite(path: string, ...flags: string[]) {
-  const args = [MAIN, 'rewrite', path, '--workers=2', ...flags];
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8', maxBuffer: 2 ** 26 });
-  return { status, stdout, stderr };
+  return workspace().termheap('rewrite', path, '--workers=2', ...flags);
 }
 
 const success = (stdout: string) => ({ status: 0, stdout, stderr: '' });

@@ -53,9 +53,9 @@ export class Cell<T = unknown> {
   update(change: (current: Term<T> | undefined) => Input<T> | undefined): void {
     if (typeof change !== 'function') throw new InvalidArgumentError('update takes a function.');
     for (let written = false; !written; ) {
-      this.#context.leases.scope(() => {
+      written = this.#context.leases.scope(() => {
         const current = this.load();
-        written = this.compareAndSet(current, change(current?.retain()));
+        return this.compareAndSet(current, change(current?.retain()));
       });
     }
   }

@@ -138,8 +138,7 @@ class Edit {
 /** Returns an owned reference. `remove` ignores `value`. */
 export function derive(lease: Lease, root: Ref, verb: 'set' | 'remove' | 'append', path: Path, value?: unknown): Ref {
   return build(lease.context, (builder) => {
-    pushValue(lease.context, builder, value);
-    const stored = builder.top();
+    const stored = pushValue(lease.context, builder, value);
     const edit = new Edit(lease, builder, path, verb);
     // Only now: a getter in the value or the path may have released the term.
     lease.check();

@@ -53,17 +53,13 @@ function rewrite(context: Context, root: Ref, rule: (builder: Builder, ref: Ref)
 
 export function transform(context: Context, root: Ref, visit: (term: Term) => unknown): Ref {
   if (typeof visit !== 'function') throw new InvalidArgumentError('transform takes a function.');
-  return rewrite(context, root, (builder, ref) => {
-    let result = ref;
+  return rewrite(context, root, (builder, ref) =>
     context.leases.scope(() => {
       const value = visit(own(context, context.heap.retain(ref)));
       context.checkOpen();
-      if (value === undefined) return;
-      pushValue(context, builder, value);
-      result = builder.top();
-    });
-    return result;
-  });
+      return value === undefined ? ref : pushValue(context, builder, value);
+    }),
+  );
 }
 
 export function substitute(context: Context, root: Ref, bindings: Readonly<Record<string, unknown>>): Ref {
@@ -76,10 +72,7 @@ export function substitute(context: Context, root: Ref, bindings: Readonly<Recor
     if (tagOf(words, ref) !== PLACEHOLDER || words[ref + 1] > 0) return ref;
     const name = symbols.ofTag(tagOf(words, words[ref + 1]))?.name;
     if (name === undefined || !Object.hasOwn(bindings, name)) return ref;
-    if (!stored.has(name)) {
-      pushValue(context, builder, bindings[name]);
-      stored.set(name, builder.top());
-    }
+    if (!stored.has(name)) stored.set(name, pushValue(context, builder, bindings[name]));
     return stored.get(name) as Ref;
   });
 }

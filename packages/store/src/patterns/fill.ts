@@ -12,8 +12,8 @@ import { type Hole, type Step, typeOf } from './compile.js';
 const { ANNOTATED, SYMBOL } = TAG;
 
 function store(context: Context, builder: Builder, type: string, value: unknown): Ref {
-  if (type === 'real' && typeof value === 'number') pushReal(builder, value);
-  else pushValue(context, builder, value);
+  if (type !== 'real' || typeof value !== 'number') return pushValue(context, builder, value);
+  pushReal(builder, value);
   return builder.top();
 }
 

@@ -261,11 +261,15 @@ function ownIndexes(array: readonly unknown[]): number[] {
     .map(Number);
 }
 
-/** Pushes any JavaScript value. A Term or a view in it is linked. The builder may have no forward that is not linked. */
-export function pushValue(context: Context, builder: Builder, value: unknown): void {
+/**
+ * Pushes any JavaScript value, and returns it, borrowed. A Term or a view in it is linked. The builder may have no forward
+ * that is not linked.
+ */
+export function pushValue(context: Context, builder: Builder, value: unknown): Ref {
   const type = typeof value;
   if (type === 'string' || type === 'number' || type === 'boolean') builder.primitive(value as Primitive);
   else new Encoder(context, builder).run(value);
+  return builder.top();
 }
 
 keepSpecimens(new Encoder(STAND_IN, STAND_IN), new Frame());
