@@ -1,0 +1,3 @@
+/** Building blocks for termheap's own packages. They are no part of the API, and may change in any version. */
+export { Areas, type BufferFormat, createBuffer, openBuffer } from './buffer.js';
+export * from './slots.js';
