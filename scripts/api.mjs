@@ -48,6 +48,8 @@ function check(folder, name, types) {
 mkdirSync(join(ROOT, 'api'), { recursive: true });
 for (const { folder, exports = {} } of PACKAGES) {
   for (const [path, { types }] of Object.entries(exports)) {
+    // Only this repository's packages use it, and they pin the exact version.
+    if (path === './internal') continue;
     const name = basename(folder) + path.slice(1).replaceAll('/', '-');
     if (check(folder, name, types)) continue;
     console.error(`The API of ${name} differs from api/${name}.api.md. If that is meant, run: npm run api:update`);
