@@ -10,6 +10,8 @@ export interface Row {
   readonly case?: string;
   /** The least and the greatest of the runs. */
   readonly spread?: readonly [min: number, max: number];
+  /** Printed beside the value, such as which case was the worst. */
+  readonly note?: string;
 }
 
 export interface BenchOptions {
@@ -23,6 +25,13 @@ export interface BenchOptions {
   readonly mode: string;
   /** A file or folder to use in place of the benchmark's own inputs. */
   readonly input?: string;
+  /** What `--shape`, `--workers`, `--file` and `--row` list, for the benchmarks that have such a choice. */
+  readonly shapes?: readonly string[];
+  readonly workers?: readonly number[];
+  readonly files?: readonly string[];
+  readonly rows?: readonly string[];
+  /** The size of a term, in place of the benchmark's own. */
+  readonly nodes?: number;
   /** Whether `--only` lets this subject run. */
   includes(subject: string): boolean;
 }
@@ -32,4 +41,9 @@ export interface Benchmark {
   readonly modes?: readonly string[];
   /** Throws if a subject gives a wrong result. */
   run(options: BenchOptions): Promise<Row[]>;
+  /** For a terminal, in place of a line for each row. */
+  format?(rows: readonly Row[]): string;
 }
+
+/** A flag asks for something that the benchmark does not have. */
+export class UsageError extends Error {}

@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
+import { UsageError } from './benchmark.js';
 import { benchmarks } from './registry.js';
 import { formatTable } from './table.js';
 
@@ -12,6 +13,11 @@ interface Flags {
   readonly input?: string;
   readonly chart?: string;
   readonly only?: string[];
+  readonly shape?: string[];
+  readonly workers?: number[];
+  readonly nodes?: number;
+  readonly file?: string[];
+  readonly row?: string[];
   readonly json?: boolean;
 }
 
@@ -19,6 +25,15 @@ function positive(text: string): number {
   const value = Number(text);
   if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError('It must be a positive number.');
   return value;
+}
+
+function whole(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a positive whole number.');
+  return Number(text);
+}
+
+function list(text: string): string[] {
+  return [...new Set(text.split(','))];
 }
 
 /** npm runs scripts in the package's folder, and says where the user was. */
@@ -37,10 +52,15 @@ async function run(name: string, flags: Flags, command: Command): Promise<void> 
     scale: flags.scale,
     mode,
     input: flags.input && usersPath(flags.input),
+    shapes: flags.shape,
+    workers: flags.workers,
+    nodes: flags.nodes,
+    files: flags.file,
+    rows: flags.row,
     includes: (subject) => flags.only?.includes(subject) ?? true,
   });
   if (rows.length === 0) command.error(`error: --only names no subject of ${name}.`);
-  console.log(formatTable(rows));
+  console.log((benchmark.format ?? formatTable)(rows));
   if (flags.json) console.log(JSON.stringify({ rows, peakBytes: process.resourceUsage().maxRSS * 1024 }));
   if (flags.chart) await writeFile(usersPath(flags.chart), (await import('./chart.js')).drawChart(rows));
 }
@@ -48,7 +68,12 @@ async function run(name: string, flags: Flags, command: Command): Promise<void> 
 await new Command('npm run bench --')
   .addArgument(new Argument('<name>', 'the benchmark').choices(Object.keys(benchmarks)))
   .option('--mode <mode>', 'a variant of the workload')
-  .option('--only <subjects>', 'subjects, separated by commas', (text) => text.split(','))
+  .option('--only <subjects>', 'subjects, separated by commas', list)
+  .option('--shape <shapes>', 'shapes: kinds, or kinds with a size, such as mixed,list,2/63', list)
+  .option('--workers <counts>', 'shapes, latency: numbers of workers, such as 1,2', (text) => list(text).map(whole))
+  .option('--nodes <n>', 'shapes, latency: the size of a term', whole)
+  .option('--file <files>', 'share, formats: real files, such as records,text', list)
+  .option('--row <rows>', 'share, formats: operations, such as json-in,view', list)
   .option('--runs <n>', 'interleaved runs of each subject', positive, 5)
   .option('--seconds <s>', 'the length of a run', positive, 0.3)
   .option('--scale <factor>', 'multiplies the size of the workload', positive, 1)
@@ -61,5 +86,5 @@ await new Command('npm run bench --')
   .parseAsync()
   .catch((error: Error) => {
     console.error(`error: ${error.message}`);
-    process.exit(1);
+    process.exit(error instanceof UsageError ? 2 : 1);
   });

@@ -10,6 +10,13 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The case of a row that sums up the others. */
+export const GEOMETRIC_MEAN = 'geometric mean';
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
+}
+
 export function summarise(values: readonly number[]): Pick<Row, 'value' | 'spread'> {
   return { value: median(values), spread: [Math.min(...values), Math.max(...values)] };
 }

@@ -3,6 +3,7 @@ import type { Benchmark } from './benchmark.js';
 /** Each is loaded only when it is asked for. */
 export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benchmark }>>> = {
   churn: () => import('./churn/index.js'),
+  shapes: () => import('./shapes/index.js'),
   papers: () => import('./papers/index.js'),
   latency: () => import('./latency/index.js'),
   rewrite: () => import('./rewrite/index.js'),

@@ -1,11 +1,17 @@
 import { carud } from '@termheap/carud';
 import { marksweep } from '@termheap/marksweep';
-import { createStore, type Store, type Term } from '@termheap/store';
+import { createStore, openStore, type Store, type StoreHandle, type Term } from '@termheap/store';
 import type { BenchOptions } from './benchmark.js';
+
+export const COLLECTORS = [carud, marksweep];
+
+export function joinStore(handle: StoreHandle): Store {
+  return openStore(handle, { collector: COLLECTORS.find(({ name }) => name === handle.collector) });
+}
 
 /** An empty store on each collector that `--only` lets run. */
 export function createStores({ includes }: BenchOptions): Store[] {
-  const collectors = [carud, marksweep].filter(({ name }) => includes(name));
+  const collectors = COLLECTORS.filter(({ name }) => includes(name));
   return collectors.map((collector) => createStore({ collector, maxBytes: 2 ** 30 }));
 }
 

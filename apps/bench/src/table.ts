@@ -6,6 +6,14 @@ export function formatNumber(value: number): string {
   return threeDigits.format(value);
 }
 
+function align(lines: readonly (readonly string[])[], isNumeric: (column: number) => boolean): string {
+  const widths = lines[0].map((_, column) => Math.max(...lines.map((line) => line[column].length)));
+  return lines
+    .map((line) => line.map((text, i) => (isNumeric(i) ? text.padStart(widths[i]) : text.padEnd(widths[i]))))
+    .map((line) => line.join('  ').trimEnd())
+    .join('\n');
+}
+
 /** Aligned columns for a terminal. */
 export function formatTable(rows: readonly Row[]): string {
   const lines = [
@@ -19,10 +27,22 @@ export function formatTable(rows: readonly Row[]): string {
       row.spread?.map(formatNumber).join(' to ') ?? '',
     ]),
   ].map((line) => (rows.some((row) => row.case) ? line : line.slice(1)));
-  const widths = lines[0].map((_, column) => Math.max(...lines.map((line) => line[column].length)));
-  const numeric = lines[0].map((title) => title === 'workers' || title === 'median');
-  return lines
-    .map((line) => line.map((text, i) => (numeric[i] ? text.padStart(widths[i]) : text.padEnd(widths[i]))))
-    .map((line) => line.join('  ').trimEnd())
-    .join('\n');
+  return align(lines, (column) => ['workers', 'median'].includes(lines[0][column]));
+}
+
+/** A table in which `place` gives the line and the column of each row's value. */
+export function formatGrid(
+  title: string,
+  rows: readonly Row[],
+  place: (row: Row) => readonly [line: string, column: string],
+): string {
+  const columns = [...new Set(rows.map((row) => place(row)[1]))];
+  const lines = new Map<string, string[]>();
+  for (const row of rows) {
+    const [name, column] = place(row);
+    const line = lines.get(name) ?? [name, ...columns.map(() => '')];
+    line[1 + columns.indexOf(column)] = `${row.note ? `(${row.note}) ` : ''}${formatNumber(row.value)}`;
+    lines.set(name, line);
+  }
+  return align([[title, ...columns], ...lines.values()], (column) => column > 0);
 }

@@ -1,25 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { interleave, median } from '../dist/measure.js';
 import { createHistogram, quantile, record } from '../dist/trees/histogram.js';
 import { CONTROL } from '../dist/trees/job.js';
 import { loops } from '../dist/trees/loops.js';
-
-const MAIN = fileURLToPath(new URL('../dist/main.js', import.meta.url));
-const bench = (...args: string[]) => spawnSync(process.execPath, [MAIN, ...args], { encoding: 'utf8' });
-
-/** A run that is too short to mean anything, but checks every tree. */
-function rowsOf(...args: string[]) {
-  const { status, stdout, stderr } = bench(...args, '--runs=1', '--seconds=0.01', '--json');
-  expect([status, stderr]).toEqual([0, '']);
-  const { rows } = JSON.parse(stdout.trimEnd().split('\n').at(-1) as string);
-  for (const row of rows) expect(row.value).toBeGreaterThanOrEqual(0);
-  return rows as { subject: string; workers: number; value: number; unit: string; case?: string }[];
-}
+import { bench, rowsOf } from './command.js';
 
 describe('the benchmarks of trees', () => {
   it('churn has a row for each subject on one and on two workers', () => {
@@ -35,6 +22,7 @@ describe('the benchmarks of trees', () => {
     [['churn', '--mode=rounds', '--only=marksweep-published'], 2],
     [['papers', '--only=carud'], 12],
     [['latency', '--mode=times', '--only=mutex'], 12],
+    [['latency', '--mode=times', '--only=carud', '--nodes=1023', '--workers=2'], 6],
     [['growth', '--mode=churn', '--only=carud'], 6],
   ])('%j gives %i rows', (args, count) => {
     expect(rowsOf(...args)).toHaveLength(count);

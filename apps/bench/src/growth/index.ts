@@ -35,7 +35,8 @@ async function growTrees(name: string, { runs, seconds, scale, includes }: Bench
 }
 
 export const benchmark: Benchmark = {
-  modes: Object.keys(benchmarks).filter((name) => name !== 'growth'),
+  // `shapes` spans the sizes by itself.
+  modes: Object.keys(benchmarks).filter((name) => name !== 'growth' && name !== 'shapes'),
   async run(options) {
     if (options.mode in TREES) return growTrees(options.mode, options);
     // The others know best what ten times their input is.

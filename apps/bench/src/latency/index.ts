@@ -1,5 +1,5 @@
 /**
- * How long one operation takes: making, reading and deleting a tree of 63 nodes. With more workers than cores the
+ * How long one operation takes: making, reading and deleting a tree of 63 nodes, or of `--nodes`. With more workers than cores the
  * scheduler's own pauses are in every subject's worst time. In a stalled run one more worker sleeps at random moments,
  * and only the others are timed.
  */
@@ -18,13 +18,13 @@ function setting(workers: number, scale: number): { workers: number; maxBytes: n
   return { workers, maxBytes: Math.ceil(Math.max(1 / 8, scale) * HEAP_BYTES) };
 }
 
-function times({ runs, seconds, scale, includes }: BenchOptions): Promise<Row[]> {
+function times({ runs, seconds, scale, nodes, workers: counts, includes }: BenchOptions): Promise<Row[]> {
   return withTeams(async (start) => {
-    const height = heightFor(63 * scale);
+    const height = heightFor(nodes ?? 63 * scale);
     const plans: { subject: string; workers: number; stalled: boolean; run(): Promise<Outcome[]> }[] = [];
     for (const subject of TIMED.filter(includes)) {
-      for (const workers of [2, 8]) {
-        for (const stalled of [false, true]) {
+      for (const workers of counts ?? [2, 8]) {
+        for (const stalled of workers === 1 ? [false] : [false, true]) {
           // A team of its own: a stalling worker's code is compiled around the intercepted atomics.
           const team = await start(subject, setting(workers, scale));
           const jobs = Array.from({ length: workers }, (_, i): Job => {
@@ -54,8 +54,8 @@ function times({ runs, seconds, scale, includes }: BenchOptions): Promise<Row[]>
 }
 
 /** Calls of `Atomics` for each node that one worker makes, reads and deletes: the same on every machine. */
-async function atomics({ scale, includes }: BenchOptions): Promise<Row[]> {
-  const height = heightFor(63 * scale);
+async function atomics({ scale, nodes, includes }: BenchOptions): Promise<Row[]> {
+  const height = heightFor(nodes ?? 63 * scale);
   const rows: Row[] = [];
   for (const subject of SUBJECTS.shared.filter(includes)) {
     const [outcome] = await withTeams(async (start) => {
