@@ -1,9 +1,13 @@
 // @ts-check
-// Compares the public API of each built package with its record in api/. With --update, rewrites the records.
-import { mkdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+// Compares the public API of each built package with its record in api/, and the store's with docs/reference.md. With
+// --update, rewrites them. Either way it fails if a released export is gone.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Extractor, ExtractorConfig, ExtractorLogLevel } from '@microsoft/api-extractor';
-import { PACKAGES, ROOT } from './workspace.mjs';
+import { ENTRIES } from './declarations.mjs';
+import { referencePage } from './reference.mjs';
+import { lostExports } from './released.mjs';
+import { ROOT } from './workspace.mjs';
 
 const update = process.argv.includes('--update');
 const silent = { default: { logLevel: ExtractorLogLevel.None } };
@@ -11,11 +15,10 @@ const silent = { default: { logLevel: ExtractorLogLevel.None } };
 /**
  * @param {string} folder
  * @param {string} name The name of the record.
- * @param {string} types The entry's declarations.
+ * @param {string} entry The entry's declarations.
  * @returns {boolean} Whether the record is up to date now.
  */
-function check(folder, name, types) {
-  const entry = join(folder, types);
+function check(folder, name, entry) {
   const compilerOptions = { strict: true, module: 'nodenext', lib: ['esnext', 'dom'], skipLibCheck: true };
   const config = ExtractorConfig.prepare({
     configObjectFullPath: undefined,
@@ -45,14 +48,23 @@ function check(folder, name, types) {
   return errorCount === 0 && (update || !apiReportChanged);
 }
 
-mkdirSync(join(ROOT, 'api'), { recursive: true });
-for (const { folder, exports = {} } of PACKAGES) {
-  for (const [path, { types }] of Object.entries(exports)) {
-    // Only this repository's packages use it, and they pin the exact version.
-    if (path === './internal') continue;
-    const name = basename(folder) + path.slice(1).replaceAll('/', '-');
-    if (check(folder, name, types)) continue;
-    console.error(`The API of ${name} differs from api/${name}.api.md. If that is meant, run: npm run api:update`);
-    process.exitCode = 1;
-  }
+/** @param {string} message */
+function fail(message) {
+  console.error(message);
+  process.exitCode = 1;
 }
+
+const UPDATE = 'If that is meant, run: npm run api:update';
+
+mkdirSync(join(ROOT, 'api'), { recursive: true });
+for (const { folder, record, types } of ENTRIES) {
+  if (!check(folder, record, types)) fail(`The API of ${record} differs from api/${record}.api.md. ${UPDATE}`);
+}
+
+const page = join(ROOT, 'docs/reference.md');
+if (update) writeFileSync(page, referencePage());
+else if (!existsSync(page) || readFileSync(page, 'utf8').replaceAll('\r\n', '\n') !== referencePage()) {
+  fail(`The store's exports or their doc comments differ from docs/reference.md. ${UPDATE}`);
+}
+
+for (const name of await lostExports()) fail(`${name} was released, and is gone. Put it back: programs rely on it.`);

@@ -1,6 +1,6 @@
 // @ts-check
 // What the scripts need to know of the repository.
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -8,8 +8,9 @@ import { fileURLToPath } from 'node:url';
  * @typedef {object} Package
  * @property {string} folder
  * @property {string} name
+ * @property {string} version
  * @property {boolean} [private]
- * @property {Record<string, { types: string }>} [exports]
+ * @property {Record<string, { types: string, default: string }>} [exports]
  * @property {Record<string, string>} [dependencies]
  */
 
@@ -21,6 +22,7 @@ export const SHARED = resolve(process.env.TERMHEAP_SHARED || join(ROOT, '../shar
 /** @type {Package[]} The packages that are published. */
 export const PACKAGES = ['packages', 'apps']
   .flatMap((group) => readdirSync(join(ROOT, group)).map((name) => join(ROOT, group, name)))
+  .filter((folder) => existsSync(join(folder, 'package.json')))
   .map((folder) => ({ ...JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')), folder }))
   .filter((manifest) => !manifest.private);
 
