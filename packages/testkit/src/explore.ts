@@ -68,7 +68,7 @@ const SCHEDULES_PER_TURN = 512;
 /** The most schedules spent on looking for a failure with fewer preemptions. */
 const SHRINK_SCHEDULES = 5000;
 
-function settingsOf(program: Program, options: ExploreOptions): Settings {
+export function settingsOf(program: Program, options: ExploreOptions): Settings {
   const { scenario = 'default', args = [], races = true } = options;
   const setUp = program.exports[scenario];
   if (typeof setUp !== 'function') {

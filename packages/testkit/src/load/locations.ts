@@ -18,6 +18,8 @@ export interface Rewritten {
   readonly code: string;
 }
 
+type OnDisk = Pick<Rewritten, 'url' | 'original'>;
+
 export class Locations {
   /** By the name of the rewritten file. */
   readonly modules = new Map<string, Rewritten>();
@@ -38,24 +40,29 @@ export class Locations {
   private find(name: string, line: number, column: number): string | undefined {
     const module = this.modules.get(name);
     if (module === undefined) return undefined;
-    const { code, original } = module;
+    const { code } = module;
     let at = 0;
     for (let i = 1; i < line; i++) at = code.indexOf('\n', at) + 1;
     let offset = Number.parseInt(code.slice(code.lastIndexOf('/*@', at + column) + '/*@'.length), 10) || 0;
     for (const { start, removed, added } of module.edits.toReversed()) {
       if (offset > start) offset = offset < start + added ? start : offset - added + removed;
     }
-    const before = original.slice(0, offset).split('\n');
+    return this.lineOf(module, offset);
+  }
+
+  /** `file:line` for a position in a file as it is on disk. */
+  lineOf(module: OnDisk, offset: number): string {
+    const before = module.original.slice(0, offset).split('\n');
     const built = { line: before.length, column: before[before.length - 1].length };
-    if (!this.maps.has(name)) this.maps.set(name, readSourceMap(module));
-    const map = this.maps.get(name);
+    if (!this.maps.has(module.url)) this.maps.set(module.url, readSourceMap(module));
+    const map = this.maps.get(module.url);
     const source = map && originalPositionFor(map, built);
     if (source?.source) return `${basename(source.source)}:${source.line}`;
     return `${decodeURI(basename(module.url))}:${built.line}`;
   }
 }
 
-function readSourceMap({ url, original }: Rewritten): TraceMap | undefined {
+function readSourceMap({ url, original }: OnDisk): TraceMap | undefined {
   const link = /\/\/# sourceMappingURL=(\S+)\s*$/.exec(original)?.[1];
   if (link === undefined) return undefined;
   try {

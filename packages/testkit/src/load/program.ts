@@ -3,14 +3,14 @@ import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from '
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type AnyNode, parse } from 'acorn';
+import type { AnyNode } from 'acorn';
 import { moduleResolve } from 'import-meta-resolve';
 import { messageOf, UsageError } from '../errors.js';
 import { type Edit, Locations } from './locations.js';
 import { type CodePattern, type Fault, locate, replacement } from './patterns.js';
 import { Rewriter } from './rewrite.js';
 import { captureFinder } from './scopes.js';
-import { mentions, walk } from './syntax.js';
+import { mentions, parseModule, walk } from './syntax.js';
 
 export interface Program {
   readonly exports: Readonly<Record<string, unknown>>;
@@ -44,14 +44,9 @@ function parseFile({ url, text }: File): Parsed {
   const known = parsedFiles.get(key);
   if (known !== undefined) return known;
   const semicolons = new Set<number>();
-  let tree: AnyNode;
+  let tree: ReturnType<typeof parseModule>;
   try {
-    tree = parse(text, {
-      ecmaVersion: 'latest',
-      sourceType: 'module',
-      ranges: true,
-      onInsertedSemicolon: (at) => semicolons.add(at),
-    });
+    tree = parseModule(text, (at) => semicolons.add(at));
   } catch (cause) {
     throw new UsageError(`${url} is not a JavaScript module: ${messageOf(cause)}`, { cause });
   }
@@ -97,9 +92,20 @@ function gather(files: Map<string, File>): void {
   }
 }
 
-async function build(entry: string, faults: readonly Fault[], tolerate: readonly CodePattern[]): Promise<Program> {
+/** A module and all that it imports, by URL. */
+export function readProgram(entry: string): Map<string, File> {
   const files = new Map([[entry, readFile(entry)]]);
   gather(files);
+  return files;
+}
+
+/** Loads the files of `readProgram`, as their `text` has them. */
+export async function buildProgram(
+  files: Map<string, File>,
+  faults: readonly Fault[],
+  tolerate: readonly CodePattern[],
+): Promise<Program> {
+  const [entry] = files.keys();
   for (const fault of faults) {
     const match = locate(fault, [...files.values()]);
     const { file, start, end } = match;
@@ -161,7 +167,7 @@ export function loadProgram(
     throw new UsageError(`Cannot find the scenario module ${String(module)}.`, { cause });
   }
   const key = JSON.stringify([entry, faults, tolerate], (_, value) => (value instanceof RegExp ? [`${value}`] : value));
-  const program = programs.get(key) ?? build(entry, faults, tolerate);
+  const program = programs.get(key) ?? buildProgram(readProgram(entry), faults, tolerate);
   programs.set(key, program);
   return program;
 }

@@ -1,4 +1,8 @@
-import type { AnyNode } from 'acorn';
+import { type AnyNode, type Program, parse } from 'acorn';
+
+export function parseModule(text: string, onInsertedSemicolon?: (at: number) => void): Program {
+  return parse(text, { ecmaVersion: 'latest', sourceType: 'module', ranges: true, onInsertedSemicolon });
+}
 
 /** The direct children of a syntax node, in source order. */
 export function childrenOf(node: AnyNode): AnyNode[] {

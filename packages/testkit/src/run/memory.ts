@@ -82,6 +82,8 @@ const NONE = -1;
 export class Memory {
   /** The serial number of the earlier access of the race that was found, or -1. */
   racedWith = NONE;
+  /** The first cell of the latest access. */
+  latest: Cell | undefined = undefined;
   private readonly regions = new Map<ArrayBufferLike, Region>();
   // The getters of a view are slow, and consecutive accesses mostly use the same one.
   private view: unknown = undefined;
@@ -115,6 +117,7 @@ export class Memory {
     const word = Math.floor(byte / WORD_BYTES);
     const bytes = size > WORD_BYTES ? WHOLE_WORD | WIDE : ((1 << size) - 1) << (byte % WORD_BYTES);
     const cell = this.cell(word);
+    this.latest = cell;
     if (!this.detectsRaces) return cell;
     const second = size > WORD_BYTES ? this.cell(word + 1) : undefined;
     if ((access & ATOMIC) !== 0 && (access & READS) !== 0) {
