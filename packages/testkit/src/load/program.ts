@@ -23,6 +23,8 @@ interface Parsed {
   readonly imports: { node: AnyNode; url: string; copy: string | undefined }[];
   readonly getters: string[];
   readonly isModule: boolean;
+  /** By all else that the rewriter is given: a planted fault leaves the other files as they were. */
+  readonly rewritten: Map<string, string>;
 }
 
 interface File {
@@ -51,7 +53,7 @@ function parseFile({ url, text }: File): Parsed {
     throw new UsageError(`${url} is not a JavaScript module: ${messageOf(cause)}`, { cause });
   }
   const isModule = tree.body.some((statement) => /^(Import|Export)/.test(statement.type));
-  const parsed: Parsed = { tree, semicolons, imports: [], getters: [], isModule };
+  const parsed: Parsed = { tree, semicolons, imports: [], getters: [], isModule, rewritten: new Map() };
   walk(tree, (node) => {
     if ('source' in node && node.source?.type === 'Literal' && typeof node.source.value === 'string') {
       const specifier = node.source.value;
@@ -130,7 +132,7 @@ export async function buildProgram(
   const folder = mkdtempSync(join(tmpdir(), 'testkit-'));
   try {
     for (const { name, file, copy } of instances.values()) {
-      const { tree, semicolons, imports } = parseFile(file);
+      const { tree, semicolons, imports, rewritten } = parseFile(file);
       const specifiers = new Map<AnyNode, string>();
       for (const imported of imports) {
         const target = files.get(imported.url);
@@ -139,10 +141,11 @@ export async function buildProgram(
           JSON.stringify(target ? `./${nameOf(target, imported.copy ?? copy)}` : imported.url),
         );
       }
-      const body = new Rewriter({ ...file, semicolons, specifiers, getters, capturesOf: captureFinder(tree) }).emit(
-        tree,
-        {},
-      );
+      const key = JSON.stringify([[...specifiers.values()], [...getters], file.tolerated]);
+      const body =
+        rewritten.get(key) ??
+        new Rewriter({ ...file, semicolons, specifiers, getters, capturesOf: captureFinder(tree) }).emit(tree, {});
+      rewritten.set(key, body);
       const head = `import { hooks as $$, atomics as Atomics } from ${JSON.stringify(`${KIT}run/hooks.js`)};`;
       const code = `${head} ${body}`;
       locations.modules.set(name, { ...file, code });
