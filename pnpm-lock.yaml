@@ -62,6 +62,9 @@ importers:
       '@termheap/onthefly':
         specifier: workspace:^
         version: link:../../packages/onthefly
+      '@termheap/rewrite':
+        specifier: workspace:^
+        version: link:../../packages/rewrite
       '@termheap/store':
         specifier: workspace:^
         version: link:../../packages/store
@@ -104,6 +107,9 @@ importers:
       '@termheap/onthefly':
         specifier: workspace:^
         version: link:../../packages/onthefly
+      '@termheap/rewrite':
+        specifier: workspace:^
+        version: link:../../packages/rewrite
       '@termheap/store':
         specifier: workspace:^
         version: link:../../packages/store
@@ -225,6 +231,15 @@ importers:
       '@termheap/testkit':
         specifier: workspace:^
         version: link:../testkit
+
+  packages/rewrite:
+    dependencies:
+      '@termheap/marksweep':
+        specifier: workspace:^
+        version: link:../marksweep
+      '@termheap/store':
+        specifier: workspace:^
+        version: link:../store
 
   packages/store:
     dependencies:

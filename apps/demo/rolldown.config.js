@@ -1,10 +1,12 @@
+import { fileURLToPath } from 'node:url';
+
 // Each thread of `termheap rewrite` loads the store anew, and Node takes longer over its many small files than over a
-// small job. So the build replaces the two modules that import it with bundles. The command works without this step.
+// small job. So the build bundles the rewriter, and its worker beside it. The command works without this step.
 export default {
   input: {
-    'rewrite/job': 'dist/rewrite/job.js',
-    'rewrite/engine/worker': 'dist/rewrite/engine/worker.js',
+    library: 'dist/rewrite/library.js',
+    worker: fileURLToPath(new URL('worker.js', import.meta.resolve('@termheap/rewrite'))),
   },
   platform: 'node',
-  output: { dir: 'dist', chunkFileNames: 'rewrite/chunks/[name].js', sourcemap: true, comments: false },
+  output: { dir: 'dist/rewrite', chunkFileNames: 'chunk-[name].js', sourcemap: true, comments: false },
 };

@@ -20,10 +20,9 @@ describe('decodeText', () => {
     expect(decodeText(bytes, 'a')).toEqual({ text: TEXT, encoding });
   });
 
-  test('a legacy encoding is refused with its line, replaced, or read as named', () => {
+  test('a legacy encoding is refused with its line, or read as named', () => {
     const bytes = Buffer.from('a\n\x80\xe9', 'latin1');
     expect(() => decodeText(bytes, 'a.txt')).toThrow(/^a\.txt:2: .*--encoding/);
-    expect(decodeText(bytes, 'a', { legacy: 'replace' }).text).toBe('a\n\ufffd\ufffd');
     expect(decodeText(bytes, 'a', { encoding: 'ISO-8859-1' })).toEqual({ text: 'a\n\x80é', encoding: 'latin1' });
     expect(decodeText(bytes, 'a', { encoding: 'cp1252' }).text).toBe('a\n€é');
   });

@@ -77,7 +77,7 @@ async function runIn(folder: string, options: BenchOptions): Promise<Row[]> {
   const subjects = namedSubjects.length > 0 ? namedSubjects : available;
 
   const rows: Row[] = [];
-  for (const input of readInputs(namedFiles.length > 0 ? namedFiles : files, META)) {
+  for (const input of await readInputs(namedFiles.length > 0 ? namedFiles : files, META)) {
     rows.push(...(await measure(input, subjects, options, folder)));
   }
   return mode === 'process' && subjects.includes(maude) ? [...rows, ...speedUps(rows, subjects)] : rows;

@@ -2,7 +2,7 @@
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readSpec } from '@termheap/demo/dist/rewrite/rec/read.js';
+import { readSpec, type SpecWarning } from '@termheap/rewrite';
 import type { Input } from './subjects.js';
 
 export const EXAMPLES = fileURLToPath(new URL('examples', import.meta.resolve('@termheap/demo/package.json')));
@@ -18,11 +18,12 @@ export function filesAt(path: string): string[] {
 }
 
 /** Leaves out the files that are only there to be imported: they have no terms, or make no sense on their own. */
-export function readInputs(paths: readonly string[], meta: boolean): Input[] {
+export async function readInputs(paths: readonly string[], meta: boolean): Promise<Input[]> {
+  const onWarning = ({ message }: SpecWarning): void => console.error(`${message} TERMHEAP_META=1 runs it.`);
   const inputs: Input[] = [];
   for (const path of paths) {
     try {
-      const spec = readSpec(path, { meta, allowMeta: 'set TERMHEAP_META=1' });
+      const spec = await readSpec(path, { meta, onWarning });
       if (spec.terms.length > 0) inputs.push({ name: nameOf(path), path, spec });
     } catch (error) {
       if (paths.length === 1) throw error;

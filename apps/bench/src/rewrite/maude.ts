@@ -1,5 +1,5 @@
 /** Translates a REC specification to Maude, and Maude's answers back. Every name becomes a number. */
-import { fold, type Spec, type Term } from '@termheap/demo/dist/rewrite/rec/spec.js';
+import { foldTerm, type Spec, type SpecTerm } from '@termheap/rewrite';
 
 /** Maude's built-in inequality, declared here so that it need not spend time on its prelude. */
 const DIFFER = `sort Answer . ops yes no : -> Answer .
@@ -11,8 +11,8 @@ export const MAUDE_FLAGS = ['-no-prelude', '-no-banner', '-no-advise', '-no-wrap
 export function toMaude({ sorts, symbols, rules, terms }: Spec): string {
   const sort = (name: string): string => `S${sorts.indexOf(name)}`;
   const variables = new Map<string, number>();
-  const text = (root: Term): string =>
-    fold<string>(root, (term, args) => {
+  const text = (root: SpecTerm): string =>
+    foldTerm<string>(root, (term, args) => {
       if (term.kind === 'application') return `f${term.symbol.index}${args.length > 0 ? `(${args.join(', ')})` : ''}`;
       if (!variables.has(term.name)) variables.set(term.name, variables.size);
       return `V${variables.get(term.name)}:${sort(term.sort)}`;

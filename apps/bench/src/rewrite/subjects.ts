@@ -1,12 +1,13 @@
 /** The engines that the benchmark runs, each as a whole process. */
 import { execFile, spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import type { Spec } from '@termheap/demo/dist/rewrite/rec/spec.js';
+import type { Spec } from '@termheap/rewrite';
 import { fromMaude, MAUDE_FLAGS, toMaude } from './maude.js';
 
-const MAIN = fileURLToPath(import.meta.resolve('@termheap/demo/dist/main.js'));
+const DEMO = new URL(import.meta.resolve('@termheap/demo/package.json'));
+const MAIN = fileURLToPath(new URL(JSON.parse(readFileSync(DEMO, 'utf8')).bin.termheap, DEMO));
 const MAX_OUTPUT_BYTES = 2 ** 28;
 /** Maude recurses on the machine's stack, so it gets all that the system allows. */
 const MAUDE = 'ulimit -s "$(ulimit -H -s)"; exec maude "$@"';

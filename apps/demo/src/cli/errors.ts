@@ -3,6 +3,7 @@ import { getSystemErrorMap } from 'node:util';
 
 const EXIT_FAILED = 1;
 const EXIT_BAD_INPUT = 2;
+const BAD_INPUT_CODES: readonly unknown[] = ['ERR_BAD_INPUT', 'ERR_BAD_SPEC'];
 
 /** Bad usage or input. Every other error is a failed run. It is known by its code, since a bundle has its own class. */
 export class InputError extends Error {
@@ -30,5 +31,5 @@ export function exitWith(error: unknown): never {
   }
   process.stderr.write(`error: ${causeOf(error)}\n`);
   if (process.env.TERMHEAP_DEBUG) console.error(error);
-  process.exit(codeOf(error) === 'ERR_BAD_INPUT' ? EXIT_BAD_INPUT : EXIT_FAILED);
+  process.exit(BAD_INPUT_CODES.includes(codeOf(error)) ? EXIT_BAD_INPUT : EXIT_FAILED);
 }

@@ -1,4 +1,4 @@
-/** The one reader of users' text files. */
+/** Reads users' JSON and ATerm files as text. */
 import { constants, isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { causeOf, InputError } from './errors.js';
@@ -6,11 +6,6 @@ import { causeOf, InputError } from './errors.js';
 export interface TextOptions {
   /** The value of `--encoding`. A byte-order mark overrides it. */
   readonly encoding?: string;
-  /**
-   * What to do with a file that has no mark and is not UTF-8. By default it is refused, and the message names
-   * `--encoding`. `replace` is for formats where such bytes can only be in comments: they become U+FFFD.
-   */
-  readonly legacy?: 'refuse' | 'replace';
 }
 
 export interface Text {
@@ -54,7 +49,7 @@ export function decodeText(bytes: Buffer, name: string, options: TextOptions = {
     throw new InputError(`${name} is too large: a text file has at most ${constants.MAX_STRING_LENGTH} bytes.`);
   }
   if (encoding === 'utf-8') {
-    if (options.legacy === 'replace' || isUtf8(body)) return { text: body.toString('utf8'), encoding };
+    if (isUtf8(body)) return { text: body.toString('utf8'), encoding };
     const advice = marked ? '' : ' Name its encoding with --encoding, for example --encoding latin1.';
     throw new InputError(`${name}:${firstLineNotUtf8(body)}: the text is not UTF-8.${advice}`);
   }

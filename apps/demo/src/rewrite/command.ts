@@ -17,6 +17,6 @@ export function declareRewrite(program: Command): void {
     .action(async (path: string, flags: RewriteFlags) => {
       const { rewrite, describeStats } = await import('./rewrite.js');
       const stats = await rewrite(path, flags, print);
-      if (flags.stats) note(describeStats(stats).join('\n'));
+      if (stats) note(describeStats(stats).join('\n'));
     });
 }

@@ -1,7 +1,8 @@
+import type { RewriteProgress, RewriteStats } from '@termheap/rewrite';
 import type { CommonFlags } from '../cli/options.js';
-import { formatBytes, formatCount } from '../cli/output.js';
-import type { RunStats } from './run.js';
-import { Team } from './team.js';
+import { formatBytes, formatCount, warn } from '../cli/output.js';
+import { showProgress } from '../cli/progress.js';
+import { rewriteToText } from './library.js';
 
 export interface RewriteFlags extends CommonFlags {
   readonly meta?: boolean;
@@ -9,22 +10,36 @@ export interface RewriteFlags extends CommonFlags {
   readonly stats?: boolean;
 }
 
-/** Passes the normal forms of a file's EVAL terms to `write`. Rewrites are counted only with `stats`. */
+/** Passes the normal forms of a file's EVAL terms to `write`. Returns statistics if the flags ask for them. */
 export async function rewrite(
   path: string,
-  flags: RewriteFlags,
-  write: (text: string) => Promise<void>,
-): Promise<RunStats> {
-  const { timeout } = flags;
-  const deadline = timeout === undefined ? undefined : performance.now() + timeout * 1000;
-  // The workers load their code while this thread loads its own and reads the file.
-  const team = new Team(flags.workers, flags.collector);
+  { workers, collector, maxBytes, meta, timeout, stats: counting }: RewriteFlags,
+  write: (piece: Uint8Array) => Promise<void>,
+): Promise<RewriteStats | undefined> {
+  const seen: { progress?: RewriteProgress; stats?: RewriteStats } = {};
+  const status = showProgress((seconds) => {
+    const { progress } = seen;
+    return progress ? `rewriting: ${progress.done} of ${progress.total} terms done, ${seconds.toFixed(0)} s` : '';
+  });
+  const pieces = rewriteToText(path, {
+    ...{ workers, collector, maxBytes, meta },
+    signal: timeout === undefined ? undefined : AbortSignal.timeout(Math.ceil(timeout * 1000)),
+    onWarning: ({ message }) => warn(`${message} It is an awk program: if you trust it, add --meta.`),
+    onProgress: (progress) => Object.assign(seen, { progress }),
+    onStats: counting ? (stats) => Object.assign(seen, { stats }) : undefined,
+  });
   try {
-    const { runJob } = await import('./job.js');
-    return await runJob(path, flags, team, { deadline, write });
+    for await (const piece of pieces) {
+      status.clear();
+      await write(piece);
+    }
+  } catch (error) {
+    const { name, message } = error as Error;
+    throw name === 'AbortError' ? new Error(message.replace(/aborted(?=[^:]*$)/, 'timed out')) : error;
   } finally {
-    await team.stop();
+    status.stop();
   }
+  return seen.stats;
 }
 
 function counted(count: number, noun: string): string {
@@ -32,7 +47,7 @@ function counted(count: number, noun: string): string {
 }
 
 /** Two lines. */
-export function describeStats({ terms, rewrites, seconds, peakBytes, handedOver }: RunStats): string[] {
+export function describeStats({ terms, rewrites, seconds, peakBytes, handedOver }: RewriteStats): string[] {
   const rate = `${formatCount(seconds > 0 ? rewrites / seconds : 0)} rewrites per second`;
   return [
     `${counted(terms, 'term')}, ${counted(rewrites, 'rewrite')} in ${seconds.toFixed(3)} s: ${rate}`,

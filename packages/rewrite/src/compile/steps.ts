@@ -1,0 +1,145 @@
+/**
+ * Writes the straight-line code that computes values. engine/runtime.ts has the names that this code uses.
+ *
+ * A call borrows its arguments and returns an owned result. A build takes over its arguments. So an owned value moves
+ * into a node at its last use, or is released right after it, and only what is borrowed or needed again is retained.
+ */
+import type { SpecSymbol } from '../rec/spec.js';
+import type { CallGraph } from './graph.js';
+import { type Applied, isOwned, type Value, type Values } from './values.js';
+
+export interface CompileOptions {
+  /** Whether the code offers calls to other workers. */
+  readonly parallel: boolean;
+  /** Whether it counts rewrites. */
+  readonly counting: boolean;
+}
+
+/** The program that is being written. */
+export interface Unit extends CompileOptions {
+  readonly graph: CallGraph;
+  readonly values: Values;
+  readonly lines: string[];
+  /** The ground terms that the code names. */
+  readonly grounds: Set<Value>;
+}
+
+export const POLL = 'if (asked[0] !== 0) offer();';
+
+/** The test saves a call for each immediate. */
+export function release(code: string): string {
+  return `if (${code} > 0) release(${code});`;
+}
+
+export function retain(code: string): string {
+  return `(${code} > 0 ? retain(${code}) : ${code})`;
+}
+
+/** An expression for a new node, which takes over `args`. */
+export function construct(header: number, args: readonly string[]): string {
+  if (args.length === 0) return String(header);
+  if (args.length <= 2) return `build${args.length}(${header}, ${args.join(', ')})`;
+  return `(${args.map((arg, i) => `scratch[${i}] = ${arg}, `).join('')}build(${header}, scratch, 0))`;
+}
+
+export class Steps {
+  /** `uses` says how often each owned value is still needed. One that is not in it stays owned. */
+  constructor(
+    private readonly unit: Unit,
+    private readonly caller: SpecSymbol,
+    private readonly uses = new Map<Value, number>(),
+  ) {}
+
+  /** Computes values, each of which comes after its arguments. */
+  compute(values: readonly Value[]): void {
+    const { graph, parallel } = this.unit;
+    // The unbounded calls of one wave do not depend on each other. The rest of the wave follows them.
+    const waves: { calls: Applied[]; rest: Value[] }[] = [{ calls: [], rest: [] }];
+    const waveOf = new Map<Value, number>();
+    for (const value of values) {
+      const forks = parallel && value.kind === 'call' && graph.isUnbounded(value.symbol);
+      const wave = Math.max(0, ...value.args.map((arg) => waveOf.get(arg) ?? 0)) + Number(forks);
+      waveOf.set(value, wave);
+      waves[wave] ??= { calls: [], rest: [] };
+      if (forks) waves[wave].calls.push(value);
+      else waves[wave].rest.push(value);
+    }
+    for (const { calls, rest } of waves) {
+      if (calls.length > 0) this.fork(calls);
+      for (const value of rest) this.step(value);
+    }
+  }
+
+  /** An expression for a borrowed reference. */
+  borrow(value: Value): string {
+    if (value.kind === 'ground') this.unit.grounds.add(value);
+    return value.code;
+  }
+
+  /** An expression for an owned reference. It counts as a use. */
+  take(value: Value): string {
+    const code = this.borrow(value);
+    return value.kind === 'immediate' || this.isLastUse(value) ? code : retain(code);
+  }
+
+  private isLastUse(value: Value): boolean {
+    const left = this.uses.get(value);
+    if (left !== undefined) this.uses.set(value, left - 1);
+    return left === 1 && isOwned(value);
+  }
+
+  private step(value: Value): void {
+    const { lines } = this.unit;
+    const { code } = value;
+    if (value.kind === 'place') lines.push(`const ${code} = words[${value.args[0].code} + ${value.index + 1}];`);
+    else if (value.kind === 'once')
+      lines.push(`const ${code} = c${value.symbol.index} || once${value.symbol.index}();`);
+    else if (value.kind === 'call') this.call(value, '');
+    else this.build(value);
+  }
+
+  private call(value: Applied, otherwise: string): void {
+    const { lines } = this.unit;
+    const args = value.args.map((arg) => this.borrow(arg));
+    lines.push(`const ${value.code} = ${otherwise}f${value.symbol.index}(${args.join(', ')});`);
+    for (const arg of value.args) if (this.isLastUse(arg)) lines.push(release(arg.code));
+  }
+
+  private build({ code, header, args, computed }: Applied): void {
+    const { lines } = this.unit;
+    const taken = args.map((arg) => this.take(arg));
+    if (computed || args.length > 2) {
+      lines.push(`const ${code} = ${construct(header, taken)};`);
+      return;
+    }
+    // A node that only rearranges what was matched is often one that was made before: see engine/recent.ts.
+    const moved = args.filter((arg, i) => isOwned(arg) && taken[i] === arg.code);
+    lines.push(
+      `let ${code} = recall(${header}, ${args[0].code}, ${args[1]?.code ?? 0});`,
+      `if (${code} === 0) ${code} = remember(${construct(header, taken)});`,
+      `else { ${moved.map((arg) => release(arg.code)).join(' ')} }`,
+    );
+  }
+
+  /** Makes one call, and meanwhile leaves the others where they can be offered: see engine/scheduler.ts. */
+  private fork(calls: readonly Applied[]): void {
+    const { lines, graph } = this.unit;
+    // Going on with the recursion uncovers more to offer.
+    const first = calls.find((call) => graph.callEachOther(call.symbol, this.caller)) ?? calls[0];
+    const others = calls.filter((call) => call !== first);
+    for (const { code, header, args } of others.toReversed()) {
+      const frame = [header, ...args.map((arg) => this.borrow(arg))];
+      lines.push(
+        `const ${code}at = marks[0];`,
+        frame.map((word, i) => `pending[${code}at + ${i}] = ${word};`).join(' '),
+        `marks[0] = ${code}at + ${frame.length};`,
+      );
+    }
+    lines.push(POLL);
+    this.call(first, '');
+    for (const call of others) {
+      lines.push(`marks[0] = ${call.code}at;`);
+      this.call(call, `(${call.code}at < marks[1] && join()) || `);
+    }
+  }
+}

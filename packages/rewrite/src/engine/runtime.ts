@@ -1,0 +1,70 @@
+/** Loads a compiled program into one thread. */
+import type { Header, Raw, Ref } from '@termheap/store';
+import type { Ground, Program } from '../compile/program.js';
+import { createEqual } from './equal.js';
+import type { ArityOf } from './headers.js';
+import { createRecent, type Recent } from './recent.js';
+
+/** How calls are left for other workers. scheduler.ts has the protocol. */
+export interface Forks {
+  /** A stack of frames: a header, and as many borrowed arguments as it says. Words past its end are dropped. */
+  readonly pending: Int32Array;
+  /** The height of that stack, and the height below which its frames have been offered. */
+  readonly marks: Int32Array;
+  /** Its one word is not 0 when another worker wants a call to `offer`. */
+  readonly asked: Int32Array;
+  offer(): void;
+  /** For an offered frame that was just popped: returns its owned result, or 0 if nobody took it. */
+  join(): number;
+}
+
+/** All that compiled code can name. */
+interface Runtime extends Forks, Recent, Pick<Raw, 'words' | 'build' | 'build1' | 'build2' | 'retain' | 'release'> {
+  readonly grounds: readonly Ref[];
+  /** The arguments of `build`. */
+  readonly scratch: Int32Array;
+  /** Its one number is this worker's count. */
+  readonly rewrites: Float64Array;
+  equal(left: number, right: number): boolean;
+}
+
+/** Borrows normal forms, and returns an owned one. */
+export type Operation = (...args: number[]) => Ref;
+
+export interface Host {
+  readonly raw: Raw;
+  readonly forks: Forks;
+  readonly rewrites: Float64Array;
+  /** This worker's share of the heap. */
+  readonly heapBytes: number;
+}
+
+/** Each worker builds its own, so that their counts are not contended. It owns the named ones for good. */
+function buildGrounds(raw: Raw, grounds: readonly Ground[]): Ref[] {
+  const refs: Ref[] = [];
+  for (const { header, args } of grounds) {
+    const children = args.map((arg) => (arg < 0 ? arg : raw.retain(refs[arg])));
+    refs.push(raw.build(header as Header, children, 0));
+  }
+  for (const [i, { named }] of grounds.entries()) if (!named) raw.release(refs[i]);
+  return refs;
+}
+
+/** Returns the operations by their headers. */
+export function load(
+  program: Program,
+  { raw, forks, rewrites, heapBytes }: Host,
+  arityOf: ArityOf,
+): Map<number, Operation> {
+  const { words, build, build1, build2, retain, release } = raw;
+  const runtime: Runtime = {
+    ...{ words, build, build1, build2, retain, release, rewrites },
+    ...forks,
+    ...createRecent(raw, arityOf, heapBytes),
+    grounds: buildGrounds(raw, program.grounds),
+    scratch: new Int32Array(program.arities.reduce((most, each) => Math.max(most, each), 0)),
+    equal: createEqual(words, arityOf),
+  };
+  const source = `'use strict';\nconst { ${Object.keys(runtime).join(', ')} } = runtime;\n${program.source}`;
+  return new Map(new Function('runtime', source)(runtime));
+}
