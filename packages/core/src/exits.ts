@@ -1,153 +1,26 @@
-/**
- * Learning that a thread will never run again, which is when it may be reaped.
- *
- * Node has an `exit` event. A browser has none, and lets a worker run on after `terminate()`. But it frees a worker's
- * Web Locks only when it takes the worker down:
- *
- *   worker     takes the lock named after a random id, for life; broadcasts that name; only then uses the id
- *   watcher    listens for names, then asks for those already held; queues for each lock; reports the id while it has it
- *
- * A worker is in the broadcasts or in the answer, unless it ended before the watcher began. And an id is reported under
- * its lock, so never while a live thread has it, even if a later worker draws the same one.
- */
-import { InvalidArgumentError, NoSharedMemoryError } from './errors.js';
-import { adoptAnnouncedId, isAnnouncedId, nodeThreadId, randomAnnouncedId } from './identity.js';
+/** Learning that a thread will never run again, which is when it may be reaped. Each kind of host has a file of its own. */
+import { InvalidArgumentError } from './errors.js';
+import { runtime } from './host.js';
+import { announce, watchLocks } from './web-locks.js';
+import { watchAllWorkers } from './workers.js';
 
-type Listener = (threadId: number) => void;
-
-interface NodeWorker {
-  readonly threadId: number;
-  once(event: 'exit', listener: () => void): unknown;
-}
-
-interface Locks {
-  request(name: string, options: object, granted: (lock: object | null) => unknown): Promise<unknown>;
-  query(): Promise<{ readonly held: readonly { readonly name: string }[] }>;
-}
-
-/** The little that this module needs of either host, so that the package takes the types of neither. */
-interface Host {
-  readonly process: { on(event: 'worker', listener: (worker: NodeWorker) => void): unknown };
-  readonly navigator?: { readonly locks?: Locks };
-  readonly AbortController: new () => { readonly signal: { readonly aborted: boolean }; abort(): void };
-  readonly BroadcastChannel: new (
-    name: string,
-  ) => { onmessage(event: { readonly data: unknown }): void; postMessage(message: string): void; close(): void };
-}
-
-const CHANNEL = 'termheap';
-const LOCK_PREFIX = 'termheap-thread-';
-
-const host = globalThis as unknown as Host;
 let announced: Promise<void> | undefined;
-let nodeListeners: Set<Listener> | undefined;
 
 /**
  * Lets other threads reap this Web Worker once it has ended. Await it before the worker opens a heap or a store.
- * Calling it again is harmless. In Node, which reports exits by itself, it does nothing.
+ * Calling it again is harmless. In Node, Bun and Deno it does nothing.
  */
 export function announceThread(): Promise<void> {
-  announced ??= nodeThreadId() === undefined ? announce() : Promise.resolve();
+  announced ??= runtime() === 'browser' ? announce() : Promise.resolve();
   return announced;
 }
 
 /**
- * Calls `listener` with the id that `reap` takes, for each thread that ends: in a browser each that has announced itself,
- * and in Node each worker that this thread starts from now on. Returns a function that stops the calls.
+ * Calls `listener` with the id that `reap` takes, for each thread that is proven to have ended: in a browser each that has
+ * announced itself, and elsewhere each worker that this thread starts from now on, in Node with its own workers. Deno
+ * gives no such proof after `terminate()`. Returns a function that stops the calls.
  */
 export function onThreadExit(listener: (threadId: number) => void): () => void {
   if (typeof listener !== 'function') throw new InvalidArgumentError('onThreadExit takes a function.');
-  return nodeThreadId() === undefined ? watchLocks(listener) : watchNodeWorkers(listener);
-}
-
-async function announce(): Promise<void> {
-  const locks = host.navigator?.locks;
-  if (locks === undefined) {
-    throw new NoSharedMemoryError('announceThread needs Web Locks, which a page has only over https or on localhost.');
-  }
-  let id: number;
-  do id = randomAnnouncedId();
-  while (!(await holdForLife(locks, LOCK_PREFIX + id)));
-  await broadcast(LOCK_PREFIX + id);
-  adoptAnnouncedId(id);
-}
-
-/** Resolves to false if another thread has the lock, or waits for it. */
-function holdForLife(locks: Locks, name: string): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const granted = (lock: object | null): unknown => {
-      resolve(lock !== null);
-      return lock && new Promise(() => {});
-    };
-    locks.request(name, { ifAvailable: true }, granted).catch(reject);
-  });
-}
-
-/** Resolves when the message has come back, so that it no longer depends on this thread to get anywhere. */
-function broadcast(message: string): Promise<void> {
-  const echo = new host.BroadcastChannel(CHANNEL);
-  const sender = new host.BroadcastChannel(CHANNEL);
-  return new Promise((resolve) => {
-    echo.onmessage = ({ data }) => {
-      if (data !== message) return;
-      echo.close();
-      sender.close();
-      resolve();
-    };
-    sender.postMessage(message);
-  });
-}
-
-function watchLocks(listener: Listener): () => void {
-  const locks = host.navigator?.locks;
-  // Then no thread can announce itself either.
-  if (locks === undefined) return () => {};
-  const stopping = new host.AbortController();
-  const { signal } = stopping;
-  const watched = new Set<number>();
-
-  const watch = (name: unknown): void => {
-    const id = typeof name === 'string' && name.startsWith(LOCK_PREFIX) ? Number(name.slice(LOCK_PREFIX.length)) : 0;
-    if (!isAnnouncedId(id) || watched.has(id)) return;
-    watched.add(id);
-    const granted = (): void => {
-      watched.delete(id);
-      if (!signal.aborted) listener(id);
-    };
-    locks.request(LOCK_PREFIX + id, { mode: 'shared', signal }, granted).catch((error) => {
-      if (!signal.aborted) throw error;
-    });
-  };
-
-  const channel = new host.BroadcastChannel(CHANNEL);
-  channel.onmessage = ({ data }) => watch(data);
-  // A channel is connected some time after it is made. Ask only then, or a worker could slip between the two.
-  void broadcast(`watcher-${Math.random()}`).then(async () => {
-    for (const { name } of (await locks.query()).held) watch(name);
-  });
-  return () => {
-    channel.close();
-    stopping.abort();
-  };
-}
-
-function watchNodeWorkers(listener: Listener): () => void {
-  const listeners = nodeListeners ?? listenToNode();
-  // A function of its own, so that stopping one of two watches with the same listener leaves the other.
-  const watch: Listener = (threadId) => listener(threadId);
-  listeners.add(watch);
-  return () => void listeners.delete(watch);
-}
-
-/** One listener on `process` serves all, since Node warns of more than ten. */
-function listenToNode(): Set<Listener> {
-  const listeners = new Set<Listener>();
-  nodeListeners = listeners;
-  host.process.on('worker', (worker) => {
-    const threadId = worker.threadId;
-    worker.once('exit', () => {
-      for (const listener of listeners) listener(threadId);
-    });
-  });
-  return listeners;
+  return runtime() === 'browser' ? watchLocks(listener) : watchAllWorkers(listener);
 }

@@ -1,13 +1,15 @@
 /**
  * Thread slots: a bounded table that gives each thread an index into a collector's per-thread state.
  *
- * A slot is one word: 0 when free, a thread's mark (its id plus 1) while it uses the slot, and minus its mark while it
- * cleans the slot for a dead thread. Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody
- * can reap. A reaper that dies is reaped in turn, which finds its mark and finishes the job. Every operation is wait-free.
+ * A slot is one word: 0 when free, a thread's mark while it uses the slot, and minus its mark while it cleans the slot
+ * for a dead thread. A mark is the thread's key (identity.ts) plus 1.
+ *
+ * Taking a slot and naming its owner are one CAS, so no kill leaves a slot that nobody can reap. A reaper that dies is
+ * reaped in turn, which finds its mark and finishes the job. Every operation is wait-free.
  */
 import { cas } from '@termheap/atomics';
 import { InvalidArgumentError, TooManyThreadsError } from './errors.js';
-import { defaultThreadId } from './identity.js';
+import { defaultThreadId, idOfKey, otherKey, ownKey } from './identity.js';
 import { checkInteger } from './options.js';
 
 const FREE = 0;
@@ -18,6 +20,7 @@ export class ThreadSlots {
   /** This thread's slot, from 0. */
   readonly slot: number;
   readonly threadId: number;
+  private readonly mark: number;
 
   constructor(
     private readonly words: Int32Array,
@@ -26,8 +29,9 @@ export class ThreadSlots {
     threadId?: number,
   ) {
     this.threadId = checkInteger('threadId', threadId ?? defaultThreadId(words), 0, MAX_ID);
+    this.mark = ownKey(this.threadId) + 1;
     let slot = 0;
-    while (slot < maxThreads && !cas(words, start + slot, FREE, this.threadId + 1)) slot++;
+    while (slot < maxThreads && !cas(words, start + slot, FREE, this.mark)) slot++;
     if (slot === maxThreads) throw new TooManyThreadsError(maxThreads);
     this.slot = slot;
   }
@@ -44,7 +48,7 @@ export class ThreadSlots {
   /** The id of the thread that uses or cleans a slot, if any does. */
   ownerOf(slot: number): number | undefined {
     const state = Atomics.load(this.words, this.start + slot);
-    return state === FREE ? undefined : Math.abs(state) - 1;
+    return state === FREE ? undefined : idOfKey(Math.abs(state) - 1);
   }
 
   /** Frees this thread's slot. Its state must be fit for the next thread. */
@@ -58,15 +62,16 @@ export class ThreadSlots {
    */
   reap(deadId: number, clean: (slot: number) => void): boolean {
     checkInteger('threadId', deadId, 0, MAX_ID);
-    if (deadId === this.threadId) throw new InvalidArgumentError('A thread cannot reap itself: call close().');
+    const dead = [deadId + 1, otherKey(deadId) + 1];
+    if (dead.includes(this.mark)) throw new InvalidArgumentError('A thread cannot reap itself: call close().');
     const { words } = this;
-    const mine = -(this.threadId + 1);
+    const mine = -this.mark;
     let found = false;
     for (let slot = 0; slot < this.maxThreads; slot++) {
       const at = this.start + slot;
       const state = Atomics.load(words, at);
       // A slot that is mine already was left by a reap that ended in a stack overflow.
-      if (state !== mine && !(Math.abs(state) === deadId + 1 && cas(words, at, state, mine))) continue;
+      if (state !== mine && !(dead.includes(Math.abs(state)) && cas(words, at, state, mine))) continue;
       clean(slot);
       Atomics.store(words, at, FREE);
       found = true;

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
 import { Areas, announceThread, createBuffer, onThreadExit, openBuffer, ThreadSlots } from '../dist/index.js';
@@ -35,4 +37,17 @@ test('onThreadExit gives the id under which a terminated worker took its slot, u
 
 test('onThreadExit refuses what is no function', () => {
   expect(() => onThreadExit(undefined as never)).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }));
+});
+
+test.each([
+  ['out of memory, with no error listener', 'outOfMemory'],
+  ['after removeAllListeners', 'noListeners'],
+  ['after an exit listener that throws', 'throwingListener'],
+  ['with the workers of a killed worker, which has not loaded the package', 'family'],
+  ['with the workers of a killed worker that began before anybody watched', 'earlyFamily'],
+  ['when it is the worker of a worker that lives on', 'grandchild'],
+  ['and spares a thread that chose its number', 'chosenId'],
+])('a worker is reaped %s', (_, name) => {
+  const script = fileURLToPath(new URL('endings.mjs', import.meta.url));
+  expect(execFileSync(process.execPath, [script, name], { encoding: 'utf8', timeout: 120_000 })).toBe('ok\n');
 });

@@ -13,7 +13,7 @@ test.each([
 
 test.each([
   ['two reapers clean one slot', '&& cas(words, at, state, mine)', '', 1],
-  ['nobody finishes for a dead reaper', 'Math.abs(state) === deadId', 'state === deadId', 2],
+  ['nobody finishes for a dead reaper', 'dead.includes(Math.abs(state))', 'dead.includes(state)', 2],
 ])('a planted fault is caught: %s', async (_, find, replace, kills) => {
   const faults = [{ file: 'core/dist/slots.js', find, replace }];
   const failure = await findFailure(url, {
