@@ -4,9 +4,8 @@ import { FORMAT, layoutOf } from './layout.js';
 import { type CopyingOptions, resolveOptions } from './options.js';
 
 export type { HeapHandle, HeapMap } from '@termheap/core';
-export { HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
+export { CollectorBusyError, HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
 export type { CopyingStats } from './census.js';
-export { CollectorBusyError } from './errors.js';
 export type { Ref } from './handles.js';
 export type { Value } from './mutator.js';
 export type { Ticket } from './tickets.js';

@@ -1,7 +1,6 @@
 /** Policy: when to flip, how much to scan for each block of new objects, and when to call the heap full. */
-import { HeapFullError } from '@termheap/core';
+import { CollectorBusyError, HeapFullError } from '@termheap/core';
 import type { Census } from './census.js';
-import { CollectorBusyError } from './errors.js';
 import type { Layout } from './layout.js';
 import { isCollecting } from './rounds.js';
 import type { Scanner } from './scanner.js';

@@ -16,6 +16,27 @@ export class HeapFullError extends TermheapError {
   }
 }
 
+function busyMessage(waitingFor: readonly number[]): string {
+  if (waitingFor.length === 0) {
+    return 'The heap has no free node, and another thread is collecting. Try again, or reap that thread if it is dead.';
+  }
+  return (
+    `The heap is full until other threads have scanned (threadId ${waitingFor.join(', ')}). Try again if they are ` +
+    'busy. An idle thread must call stepOut() or startScanning(), and a dead one must be reaped.'
+  );
+}
+
+/** A `HeapFullError` that may pass by itself: there is no room until other threads have done their collecting. */
+export class CollectorBusyError extends HeapFullError {
+  /** The `threadId` of each thread that the collection is waiting for. */
+  readonly waitingFor: readonly number[];
+
+  constructor(waitingFor: readonly number[] = [], message = busyMessage(waitingFor)) {
+    super(message);
+    this.waitingFor = waitingFor;
+  }
+}
+
 /** A reference was used or released that this thread does not hold. */
 export class ReleasedError extends TermheapError {
   constructor(message = 'This thread does not hold that reference: it was released, or is only borrowed.') {

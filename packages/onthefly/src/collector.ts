@@ -57,8 +57,8 @@ function countsNeeded(mutators: number): number {
 }
 
 export class Collector {
-  /** Whether this thread's latest step put a node on the free list. */
-  freed = false;
+  /** Whether this thread's latest step found a free node or freed one. If a whole cycle did neither, the heap was full. */
+  sawRoom = false;
   private readonly marker: Marker;
   private readonly state: number;
   /** The cycle that the marker's stack belongs to. */
@@ -87,6 +87,19 @@ export class Collector {
   /** Lets others run the collector if the thread of `slot`, which is dead or quiet, was inside a step. */
   dismiss(slot: number): void {
     cas(this.words, this.state + RUNNER, slot + 1, CUT_SHORT);
+  }
+
+  /** The slot of the other thread that is inside a step, if there is one. */
+  runner(): number | undefined {
+    const slot = Atomics.load(this.words, this.state + RUNNER) - 1;
+    return slot < 0 || slot === this.slot ? undefined : slot;
+  }
+
+  /** Counts nodes towards the next cycle. The count stops at about the heap's size, so that it cannot wrap. */
+  addDemand(nodes: number): void {
+    const { words, layout } = this;
+    if (nodes >= layout.nodes - Atomics.load(words, layout.demand)) Atomics.store(words, layout.demand, layout.nodes);
+    else Atomics.add(words, layout.demand, nodes);
   }
 
   /** The phase of a cycle that will go on: one whose step was cut short is as good as over. */
@@ -119,16 +132,15 @@ export class Collector {
     const me = this.slot + 1;
     // Taking and leaving RUNNER order one thread's plain accesses to the cycle's words before the next thread's.
     const before = Atomics.compareExchange(words, state + RUNNER, NOBODY, me);
-    // It is this thread's already if a stack overflow kept the last step from leaving.
+    // It is this thread's already if stack overflows kept the last step from leaving.
     const taken = before === CUT_SHORT ? cas(words, state + RUNNER, CUT_SHORT, me) : before === NOBODY || before === me;
     if (!taken) return 'busy';
-    let after = CUT_SHORT;
     try {
       let phase = PHASES[Atomics.load(words, state + PHASE)];
       if (whole || before !== NOBODY || phase === 'idle') phase = this.beginCycle();
       if (this.serial !== words[state + SERIAL]) marker.forget();
       this.serial = words[state + SERIAL];
-      this.freed = false;
+      this.sawRoom = false;
       marker.budget = budget;
       while (phase !== 'idle' && marker.budget > 0) {
         const cursor = this.work(phase, words[state + CURSOR]);
@@ -136,10 +148,12 @@ export class Collector {
         else words[state + CURSOR] = cursor;
         if (whole) marker.budget = budget;
       }
-      after = NOBODY;
+      Atomics.store(words, state + RUNNER, NOBODY);
       return phase === 'idle' ? 'finished' : 'paused';
-    } finally {
-      Atomics.store(words, state + RUNNER, after);
+    } catch (error) {
+      // Not `dismiss`: this call needs no more stack than the one that took RUNNER.
+      Atomics.compareExchange(words, state + RUNNER, me, CUT_SHORT);
+      throw error;
     }
   }
 
@@ -165,7 +179,7 @@ export class Collector {
     if (phase === 'append') {
       // Black before free, or a new node could be born white. A kill in between leaves garbage for the next cycle.
       const garbage = Atomics.exchange(words, white, 0);
-      if (garbage !== 0) this.freed = true;
+      if (garbage !== 0) this.sawRoom = true;
       return this.freeList.append(group, garbage);
     }
     const used = Atomics.load(words, layout.usedStart + group);
@@ -176,9 +190,10 @@ export class Collector {
 
   /** Moves on from a phase that is done, and returns the next. */
   private leave(phase: Phase): Phase {
-    const { words, state } = this;
+    const { words, state, layout } = this;
     switch (phase) {
       case 'whiten':
+        this.sawRoom ||= words[state + TALLY] < layout.nodes;
         words[state + OLD_TALLY] = words[state + TALLY];
         return this.beginPass();
       case 'roots':
@@ -190,10 +205,9 @@ export class Collector {
       case 'propagate':
         return this.enter('count');
       case 'count':
-        return this.isMarked() ? this.enter('append') : this.beginPass();
+        return this.isMarked() ? this.beginAppend() : this.beginPass();
       default:
         Atomics.store(words, state + SURVIVORS, words[state + TALLY]);
-        Atomics.store(words, this.layout.demand, 0);
         increment(words, state + FINISHED);
         return this.enter('idle');
     }
@@ -215,6 +229,14 @@ export class Collector {
     words[state + MUTATORS] = this.marker.countMutators();
     increment(words, state + PASSES);
     return this.enter('roots');
+  }
+
+  /** Nodes allocated before this count as survivors, even beyond the groups that were marked; later ones as demand. */
+  private beginAppend(): Phase {
+    const { words, state } = this;
+    Atomics.store(words, this.layout.demand, 0);
+    words[state + EXTENT] = this.freeList.touched();
+    return this.enter('append');
   }
 
   /** Compares a finished count with the one before, under the rule for all the mutators that the pass may have met. */

@@ -16,6 +16,7 @@
  */
 import { cas } from '@termheap/atomics';
 import {
+  CollectorBusyError,
   checkInteger,
   HeapFullError,
   type HeapHandle,
@@ -27,7 +28,6 @@ import {
 } from '@termheap/core';
 import { mapOf, statsOf } from './census.js';
 import { Collector, type CollectorProgress, type StepResult } from './collector.js';
-import { CollectorBusyError } from './errors.js';
 import { FreeList } from './free-list.js';
 import { blacken, FORMAT, type Layout, layoutOf, slotStart } from './layout.js';
 import type { Parameters } from './options.js';
@@ -39,6 +39,8 @@ const DEFAULT_BUDGET = 4096;
 const MAX_BUDGET = 2 ** 29;
 /** The collector's work that an assisting mutator does for each edge that it is about to allocate. */
 const ASSIST_PER_EDGE = 32;
+const BUSY =
+  'The heap has no free node, and another thread is collecting. Try again, or reap that thread if it is dead.';
 
 function checkIndex(name: string, index: number, length: number): number {
   if (typeof index === 'number' && index >>> 0 === index && index < length) return index;
@@ -80,10 +82,16 @@ export class OnTheFlyHeap {
     this.sharedRoots = layout.sharedRoots;
     this.slots = new ThreadSlots(words, layout.slotsStart, layout.maxThreads, threadId);
     this.threadId = this.slots.threadId;
-    this.roots = new PrivateRoots(words, layout, this.slots.slot);
-    this.freeList = new FreeList(words, layout);
-    this.collector = new Collector(words, layout, this.freeList, this.slots.slot);
-    this.newEdges = new Int32Array(layout.edges);
+    try {
+      this.roots = new PrivateRoots(words, layout, this.slots.slot);
+      this.freeList = new FreeList(words, layout);
+      this.collector = new Collector(words, layout, this.freeList, this.slots.slot);
+      this.newEdges = new Int32Array(layout.edges);
+    } catch (error) {
+      // Out of stack or memory: the caller gets no heap to close.
+      this.slots.leave();
+      throw error;
+    }
   }
 
   /** Returns a root to a new node. `data` is its first data word, and `targets` its first edges; they stay held. */
@@ -230,9 +238,9 @@ export class OnTheFlyHeap {
     if (this.left) return;
     this.roots.close();
     this.vacate(this.slots.slot);
-    // First: after `leave` the slot may be another thread's, whatever happens to this call.
-    this.left = true;
     this.slots.leave();
+    // Last, so that a call that overflowed can be made again. No call may come between: the slot is another's by now.
+    this.left = true;
   }
 
   private vacate(slot: number): void {
@@ -277,25 +285,35 @@ export class OnTheFlyHeap {
 
   /** Finds a candidate in another chunk. It goes round again only if other threads took the free nodes that it saw. */
   private refill(): number {
-    const { words, layout, freeList, collector } = this;
+    const { layout, freeList, collector } = this;
     this.roots.withdraw();
     for (let hopeful = layout.assist; ; ) {
       const free = freeList.nextChunk();
       if (free > 0) {
-        Atomics.add(words, layout.demand, free);
+        collector.addDemand(free);
         if (layout.assist && collector.due()) collector.step(free * layout.edges * ASSIST_PER_EDGE);
         const node = freeList.candidate();
         if (node !== 0) return node;
       } else if (!layout.assist) {
+        // The rest of a chunk that a thread turned to before the last cycle is in no count.
+        collector.addDemand(layout.nodes);
+        if (collector.runner() !== undefined) throw this.busyError();
         throw new HeapFullError('The heap has no free node. Run the collector, release something, or raise maxBytes.');
       } else if (!hopeful) {
         throw new HeapFullError();
       } else if (collector.collect()) {
-        hopeful = collector.freed;
+        hopeful = collector.sawRoom;
       } else {
-        throw new CollectorBusyError();
+        throw this.busyError();
       }
     }
+  }
+
+  /** Names the thread that is inside a step, or its reaper; or nobody, if the step has ended meanwhile. */
+  private busyError(): CollectorBusyError {
+    const slot = this.collector.runner();
+    const threadId = slot === undefined ? undefined : this.slots.ownerOf(slot);
+    return new CollectorBusyError(threadId === undefined ? [] : [threadId], BUSY);
   }
 
   private targetOf(target: Root | null): number {

@@ -4,9 +4,8 @@ import { FORMAT, layoutOf } from './layout.js';
 import { type OnTheFlyOptions, resolveOptions } from './options.js';
 
 export type { HeapHandle, HeapMap, HeapStats } from '@termheap/core';
-export { HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
+export { CollectorBusyError, HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
 export type { CollectorProgress, StepResult } from './collector.js';
-export { CollectorBusyError } from './errors.js';
 export type { Root } from './roots.js';
 export type { OnTheFlyHeap, OnTheFlyOptions };
 

@@ -86,7 +86,7 @@ export interface Layout {
   readonly freeHints: HintLayout;
   /** How many groups have ever been open to allocation. The rest cost neither memory nor time. */
   readonly touched: number;
-  /** Free nodes in the chunks that mutators have turned to since the last cycle finished. */
+  /** Free nodes in the chunks that mutators have turned to since a cycle last began to append. */
   readonly demand: number;
   /** How often a thread has become a mutator. */
   readonly joins: number;

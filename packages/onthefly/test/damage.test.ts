@@ -42,3 +42,12 @@ it.each(['reap', 'repair'])('a thread that died inside a step stops collection u
   else heap.repair();
   expect(heap.getData(heap.allocate(5))).toBe(5);
 });
+
+it('a cycle stays due however much is asked for', () => {
+  const { heap, words } = setUp();
+  words[layout.demand] = 2 ** 31 - 1;
+  const other = openHeap(heap.handle, 2);
+  words[layout.cycleStart + CYCLE.RUNNER] = 1;
+  other.allocate();
+  expect(heap.progress().due).toBe(true);
+});

@@ -42,6 +42,7 @@ describe('nothing reachable is freed, all garbage is, and nothing races', () => 
     { threads: ['push', 'collectTwice'], preemptions: [2, 3] },
     { threads: ['take', 'cut', 'collect'], preemptions: [2, 4] },
     { threads: ['take', 'cutAndClose', 'collect'], with: { late: true }, preemptions: [1, 3] },
+    { threads: ['collect', 'take', 'cut'], with: { late: true, counters: 2 ** 31 - 1 }, preemptions: [2, 3] },
     { threads: ['hide', 'hide', 'collect'], preemptions: [1, 2] },
     { threads: ['guests', 'collect'], with: { late: true }, preemptions: [2, 3] },
     { threads: ['allocate', 'allocate', 'collect'], preemptions: [2, 3] },

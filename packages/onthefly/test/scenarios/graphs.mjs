@@ -8,6 +8,7 @@
  */
 import assert from 'node:assert/strict';
 import { createHeap, HeapFullError, openHeap } from '../../dist/index.js';
+import { CYCLE } from '../../dist/layout.js';
 import { assertPaper, reach, sizeOf } from './assertions.mjs';
 
 const NODE_BYTES = 8;
@@ -93,7 +94,7 @@ function allocate(heap, target) {
   }
 }
 
-function build(maxThreads, options) {
+function build(maxThreads, { counters, ...options }) {
   const shape = { maxBytes: 4 * NODE_BYTES, edges: 1, sharedRoots: 1, maxRoots: 4, markStack: 0, assist: false };
   const heap = createHeap({ ...shape, maxThreads, ...options });
   const last = heap.allocate(10);
@@ -103,12 +104,19 @@ function build(maxThreads, options) {
   heap.redirect(lost, 0, lost);
   heap.storeShared(0, first);
   heap.close();
+  if (counters !== undefined) {
+    const { words, layout } = heap;
+    for (const at of [layout.joins, layout.cycleStart + CYCLE.SERIAL, layout.cycleStart + CYCLE.FINISHED]) {
+      words[at] = counters;
+    }
+  }
   return heap.handle;
 }
 
 /**
  * Runs a thread for each of `programs`. `paper` checks the assertions after every step. `swept` frees the garbage
  * first. `late` keeps threads from counting as mutators until they act. `reapers` is how many kills there may be.
+ * `counters` is where the words that only ever grow start.
  */
 export function graph(s, programs, { paper = false, swept = false, late = false, reapers = 0, ...options } = {}) {
   const handle = build(programs.length + reapers + Number(programs.includes('guests')), options);
