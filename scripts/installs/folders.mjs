@@ -1,9 +1,10 @@
 // Empty folders outside the checkout, and what a user does in them.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { closureOf, PACKAGES, ROOT } from '../workspace.mjs';
+import { pack } from '../tarballs.mjs';
+import { closureOf, PACKAGES } from '../workspace.mjs';
 
 const scratch = mkdtempSync(join(tmpdir(), 'termheap-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
@@ -25,15 +26,13 @@ export function emptyFolder() {
   return folder;
 }
 
-const tarballs = new Map();
+let tarballs;
 
 export function tarballOf(name) {
-  if (!tarballs.has(name)) {
-    const out = join(scratch, 'tarballs', `${name.split('/')[1]}.tgz`);
-    mkdirSync(join(scratch, 'tarballs'), { recursive: true });
-    run(PACKAGES.find((each) => each.name === name).folder, join(ROOT, 'node_modules/.bin/pnpm'), 'pack', '--out', out);
-    tarballs.set(name, out);
-  }
+  tarballs ??= pack(
+    PACKAGES.map((each) => each.name),
+    join(scratch, 'tarballs'),
+  );
   return tarballs.get(name);
 }
 
@@ -41,7 +40,7 @@ export function tarballOf(name) {
 export function install(...names) {
   const folder = emptyFolder();
   const specifiers = names.flatMap((name) => (name.startsWith('@termheap/') ? closureOf(name).map(tarballOf) : name));
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', ...new Set(specifiers));
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...new Set(specifiers));
   return folder;
 }
 

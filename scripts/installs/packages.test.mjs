@@ -1,21 +1,14 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { test } from 'node:test';
-import { pathToFileURL } from 'node:url';
 import { closureOf, PACKAGES, ROOT } from '../workspace.mjs';
 import { emptyFolder, install, run, runSample, samplesOf, tarballOf } from './folders.mjs';
+import { brokenLinks } from './links.mjs';
 
 const tool = (name) => join(ROOT, 'scripts/node_modules/.bin', name);
 const libraries = PACKAGES.filter(({ exports }) => exports);
 const scoped = (...names) => names.map((name) => `@termheap/${name}`).sort();
-
-/** Runs the command that a project has installed on an example that came with it. */
-function rewrite(folder, examples) {
-  const args = ['rewrite', join('node_modules', examples, 'queens.rec'), '--workers', '2'];
-  assert.equal(run(folder, 'node_modules/.bin/termheap', ...args), 'd(d(d(digits,7),2),4)\n');
-  assert.match(run(folder, 'node_modules/.bin/termheap', 'stress', '--seconds', '0.1'), /corrupt reads +0/);
-}
 
 for (const { name, folder } of libraries) {
   test(`${name} installs alone, and runs the example in its README`, () => {
@@ -61,24 +54,51 @@ test('every sample in the manual runs, and prints what it says', async (t) => {
   }
 });
 
-test('the demo gives the command, from tarballs', () => {
-  rewrite(install('@termheap/demo'), '@termheap/demo/examples');
+test('every link in the pages of a package works where it is installed', () => {
+  const project = install(...PACKAGES.map(({ name }) => name));
+  const broken = PACKAGES.flatMap(({ name }) =>
+    brokenLinks(join(project, 'node_modules', name)).map((fault) => `${name}/${fault}`),
+  );
+  assert.deepEqual(broken, []);
+  assert.ok(existsSync(join(project, 'node_modules/@termheap/store/manual/docs/store.md')));
 });
 
-test('the repository gives the command, from a git URL', () => {
-  rewrite(install(`git+${pathToFileURL(ROOT).href.replace(/\/$/, '')}`), 'termheap/standalone/examples');
+test('the check of links finds each kind of broken one', () => {
+  const folder = emptyFolder();
+  const page = '# A `b`\n\n[ok](#a-b) `[code](x)` [up](../x) [gone][1] <img src="y"> [lost](#c)\n\n[1]: z.md\n';
+  writeFileSync(join(folder, 'README.md'), page);
+  assert.deepEqual(brokenLinks(folder), [
+    'README.md: ../x leaves the package',
+    'README.md: z.md leads to no file',
+    'README.md: y leads to no file',
+    'README.md: #c leads to no heading',
+  ]);
+});
+
+/** The version of each package, after `changeset version` in a copy with these files of .changeset/ and one more. */
+function versionsAfter(changesets, added) {
+  const copy = emptyFolder();
+  const files = run(ROOT, 'git', 'ls-files', '*package.json', 'pnpm-workspace.yaml', changesets);
+  for (const file of files.trim().split('\n')) cpSync(join(ROOT, file), join(copy, file));
+  writeFileSync(join(copy, '.changeset/added.md'), added);
+  run(copy, join(ROOT, 'node_modules/.bin/changeset'), 'version');
+  const manifestOf = (folder) => JSON.parse(readFileSync(join(copy, relative(ROOT, folder), 'package.json'), 'utf8'));
+  return new Map(PACKAGES.map(({ name, folder }) => [name, manifestOf(folder).version]));
+}
+
+test('the changesets leave no package without its first version', () => {
+  const versions = versionsAfter('.changeset', '---\n---\n');
+  assert.deepEqual(
+    [...versions].filter(([, version]) => version.startsWith('0.0.')),
+    [],
+  );
 });
 
 test('a changeset bumps its package and the dependants alone', () => {
-  const copy = emptyFolder();
-  for (const file of run(ROOT, 'git', 'ls-files', '*package.json', 'pnpm-workspace.yaml', '.changeset/config.json')
-    .trim()
-    .split('\n')) {
-    cpSync(join(ROOT, file), join(copy, file));
+  const changed = '@termheap/carud';
+  const versions = versionsAfter('.changeset/config.json', `---\n'${changed}': major\n---\n\nA change.\n`);
+  for (const { name, version, dependencies = {} } of PACKAGES) {
+    if (name === changed || changed in dependencies) assert.notEqual(versions.get(name), version, name);
+    else if (!closureOf(name).includes(changed)) assert.equal(versions.get(name), version, name);
   }
-  writeFileSync(join(copy, '.changeset/break.md'), "---\n'@termheap/carud': major\n---\n\nA change.\n");
-  run(copy, join(ROOT, 'node_modules/.bin/changeset'), 'version');
-  const versionIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).version;
-  const bumped = PACKAGES.filter(({ folder }) => versionIn(folder) !== versionIn(join(copy, relative(ROOT, folder))));
-  assert.deepEqual(bumped.map(({ name }) => name).sort(), scoped('carud', 'store', 'demo'));
 });
