@@ -14,16 +14,21 @@ export {
   TermheapError,
   TooManyThreadsError,
 } from '@termheap/core';
-export type { Cell } from './cell.js';
+export type { Cell } from './api/cell.js';
+export { createStore, openStore } from './api/open.js';
+export type { OpenOptions, StoreOptions } from './api/options.js';
+export type { Raw } from './api/raw.js';
+export type { Store, StoreHandle } from './api/store.js';
+export type { SupervisedWorker } from './api/supervisor.js';
+export { Term } from './api/term.js';
+export type { At, EntryOf, Input, ItemOf, KeyOf, Read, Stored, Ticket, ValueOf, View } from './api/types.js';
+export type { StoreStats } from './api/upkeep.js';
 export { BadBytesError, BadTicketError, CycleError, ParseError, UnsupportedValueError } from './errors.js';
-export { createStore, openStore } from './open.js';
-export type { OpenOptions, StoreOptions } from './options.js';
-export type { Binding } from './patterns/match.js';
-export type { Pattern } from './patterns/pattern.js';
-export type { Raw } from './raw.js';
-export type { Store, StoreHandle, StoreStats } from './store.js';
-export type { SupervisedWorker } from './supervisor.js';
-export type { FunctionSymbol } from './symbols.js';
-export { Term } from './term.js';
-export type { Path, Ticket, View } from './types.js';
-export type { Kind } from './values/members.js';
+export type { Binding } from './formats/patterns/match.js';
+export type { Pattern } from './formats/patterns/pattern.js';
+export type { Kind } from './nodes/members.js';
+export type { Primitive } from './nodes/primitives.js';
+export type { FunctionSymbol } from './shared/symbols.js';
+export type { Keep } from './thread/scope.js';
+export type { Path, PathKey } from './thread/terms.js';
+export type { Abortable } from './thread/waiting.js';

@@ -68,7 +68,7 @@ describe.each(collectors)('on $name', (collector) => {
 
   it('an ESTree walker finds the same in a view', () => {
     const store = testStore(collector);
-    const tree = parse(readFileSync(new URL('../dist/term.js', import.meta.url), 'utf8'), {
+    const tree = parse(readFileSync(new URL('../dist/api/term.js', import.meta.url), 'utf8'), {
       ecmaVersion: 'latest',
       sourceType: 'module',
     });

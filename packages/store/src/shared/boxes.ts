@@ -1,7 +1,7 @@
 /**
  * Boxes: counted pins, in memory that is never anything but a box.
  *
- *   state | ref | version            state: 0 free, 1 dying, 1 + n with n holders
+ *   state! | ref | version           state: 0 free, 1 dying, 1 + n with n holders
  *
  * A thread cannot retain a node that it merely read from a cell: the node may be recycled by then. It can try to hold
  * a box at any time, since a recycled box is still a box (Valois, "Lock-free linked lists using compare-and-swap",

@@ -1,7 +1,7 @@
 /**
  * Cells: mutable roots. A cell is one word that names a box (see boxes.ts), or is 0 until its first write.
  *
- *   box | signal
+ *   box! | signal!
  *
  * The cell is a holder of its box. A reader becomes one too, and then checks that the cell still names the box. A writer
  * does the same before its CAS, so the box that it replaces cannot have been reused meanwhile. Each retry is due to
@@ -12,7 +12,7 @@
  */
 import { cas, increment } from '@termheap/atomics';
 import { type Areas, CorruptHeapError, type Heap, type Ref } from '@termheap/core';
-import { IMMEDIATE } from '../values/layout.js';
+import { IMMEDIATE } from '../nodes/layout.js';
 import type { Boxes } from './boxes.js';
 
 export interface CellLayout {

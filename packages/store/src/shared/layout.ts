@@ -4,6 +4,9 @@
  *   header | symbol names | cell names | tickets | cells | boxes
  *
  * All of it is reserved at once and touched from the front of each area, so a large capacity costs nothing until used.
+ *
+ * In the drawing of each area, `!` marks a word that any thread may write at any time, so that every access to it is
+ * atomic. Any other word has one writer at a time, and is published by a write to a marked one.
  */
 import { Areas, type BufferFormat } from '@termheap/core';
 import { type BoxLayout, layoutBoxes } from './boxes.js';
@@ -12,18 +15,29 @@ import { layoutNames, type NameLayout } from './names.js';
 import { layoutTickets, type TicketLayout } from './tickets.js';
 
 /** The version also covers the representation of values. */
-export const FORMAT: BufferFormat = { kind: 'store', version: 1 };
+export const FORMAT: BufferFormat = { kind: 'store', version: 2 };
 
-/** What the buffer's header keeps. The two halves of the identity are random. */
-export type Parameters = [
-  maxSymbols: number,
-  maxTickets: number,
-  maxCells: number,
-  maxThreads: number,
-  identityHigh: number,
-  identityLow: number,
-  hashSeed: number,
-];
+/** The words of the buffer's header, in order. The two halves of the identity are random, and so is the seed. */
+const SETTINGS = [
+  'maxSymbols',
+  'maxTickets',
+  'maxCells',
+  'maxThreads',
+  'identityHigh',
+  'identityLow',
+  'hashSeed',
+] as const;
+
+/** What a store is created with, and every thread reads back. Each is a 32-bit integer. */
+export type Settings = Readonly<Record<(typeof SETTINGS)[number], number>>;
+
+export function settingsToWords(settings: Settings): number[] {
+  return SETTINGS.map((name) => settings[name]);
+}
+
+export function settingsFromWords(words: readonly number[]): Settings {
+  return Object.fromEntries(SETTINGS.map((name, at) => [name, words[at]])) as Settings;
+}
 
 export interface Layout {
   readonly symbolNames: NameLayout;
@@ -39,7 +53,7 @@ export interface Layout {
 const BOXES_PER_THREAD = 2;
 const BOXES_PER_CELL = 32;
 
-export function layoutOf([maxSymbols, maxTickets, maxCells, maxThreads]: Parameters): Layout {
+export function layoutOf({ maxSymbols, maxTickets, maxCells, maxThreads }: Settings): Layout {
   const areas = new Areas();
   return {
     symbolNames: layoutNames(areas, maxSymbols),

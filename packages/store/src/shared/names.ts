@@ -1,7 +1,7 @@
 /**
  * A permanent, bounded table that numbers names from 0, for function symbols and for cells.
  *
- *   top  |  directory: where the record of each number is, or 0  |  records: detail, length, two code units a word
+ *   top!  |  directory!: where the record of each number is, or 0  |  records: detail, length, two code units a word
  *
  * The directory is a log. A thread reads it to its end, keeping a private index of what it has seen, and appends a name
  * that is not there with one CAS. If that fails, another name was appended, which it reads next: so no name gets two

@@ -1,7 +1,7 @@
 /**
  * Tickets: pins that travel as numbers. A ticket is `generation * capacity + slot`.
  *
- *   limit  |  state, ref  |  state, ref  |  ...           state = generation << 2 | phase
+ *   limit!  |  state!, ref  |  state!, ref  |  ...        state = generation << 2 | phase
  *
  *   FREE --issue--> BUSY --> OPEN --claim or revoke--> BUSY --> FREE, in the next generation
  *

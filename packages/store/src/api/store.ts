@@ -1,0 +1,163 @@
+import { type Heap, type HeapHandle, InvalidArgumentError } from '@termheap/core';
+import { parse } from '../formats/aterm/read.js';
+import { read } from '../formats/binary/read.js';
+import type { Binding } from '../formats/patterns/match.js';
+import { Pattern } from '../formats/patterns/pattern.js';
+import { pushValue, pushValues } from '../js/encode.js';
+import type { FunctionSymbol } from '../shared/symbols.js';
+import { build } from '../thread/builder.js';
+import { Context } from '../thread/context.js';
+import { type Keep, runInScope } from '../thread/scope.js';
+import { own } from '../thread/terms.js';
+import { Cell } from './cell.js';
+import { createRaw, type Raw } from './raw.js';
+import { exitedThreadId, type SupervisedWorker, Supervisor } from './supervisor.js';
+import { TERM_ACCESS, type Term } from './term.js';
+import { rawTicket } from './tickets.js';
+import type { Stored, Ticket } from './types.js';
+import { repairStore, type StoreStats, statsOf, verifyStore } from './upkeep.js';
+
+/** Opens a store in another thread. It survives `postMessage` and `workerData`, and serves any number of threads. */
+export interface StoreHandle {
+  /** The name of the store's collector. */
+  readonly collector: string;
+  readonly heap: HeapHandle;
+  readonly tables: HeapHandle;
+}
+
+/** One thread's view of a store. `createStore` and `openStore` make one. */
+export class Store {
+  readonly handle: StoreHandle;
+  /** What `reap` takes once this thread is dead. In Node it is the thread's own `threadId`. */
+  readonly threadId: number;
+  readonly raw: Raw;
+  readonly #context: Context;
+  readonly #supervisor = new Supervisor((threadId) => this.reap(threadId));
+
+  /** @internal */
+  constructor(heap: Heap, handle: StoreHandle) {
+    this.#context = new Context(heap, handle.tables, TERM_ACCESS);
+    this.handle = Object.freeze({ collector: handle.collector, heap: handle.heap, tables: handle.tables });
+    this.threadId = heap.threadId;
+    this.raw = createRaw(this.#context);
+  }
+
+  /** Copies a value into the store, and returns an owned Term. A Term inside the value is linked, not copied. */
+  from<T>(value: T): Term<Stored<T>> {
+    const context = this.#context;
+    return own(
+      context,
+      build(context, (builder) => pushValue(context, builder, value)),
+    );
+  }
+
+  /** Returns the owned application of a symbol to arguments, each of which is stored as by `from`. */
+  apply(symbol: FunctionSymbol, args: readonly unknown[] = []): Term {
+    const context = this.#open();
+    const { header, name, arity } = context.symbols.check(symbol);
+    if (!Array.isArray(args) || args.length !== arity) {
+      throw new InvalidArgumentError(`${name} takes an array of ${arity} arguments.`);
+    }
+    return own(
+      context,
+      build(context, (builder) => {
+        pushValues(context, builder, args);
+        builder.apply(header);
+      }),
+    );
+  }
+
+  /** Reads ATerm text, and returns an owned Term. */
+  parse(text: string): Term {
+    return own(this.#context, parse(this.#context, text));
+  }
+
+  /** Reads what `toBytes` wrote, and returns an owned Term. */
+  fromBytes<T = unknown>(bytes: ArrayBufferView | ArrayBuffer): Term<T> {
+    return own(this.#context, read(this.#context, bytes));
+  }
+
+  /** Compiles ATerm text with holes, such as `f(<x>, <n:int>, [<first>, <...rest>])`. */
+  pattern<Bindings extends object = Record<string, Binding>>(text: string): Pattern<Bindings> {
+    return new Pattern(this.#open(), text);
+  }
+
+  /** The cell with this name. Names are permanent. */
+  cell<T = unknown>(name: string): Cell<T> {
+    return new Cell(this.#open(), name);
+  }
+
+  /** Runs a function that is not async, and releases the terms that it made, but for one that it returns or keeps. */
+  scope<R>(body: (keep: Keep) => R): R {
+    return runInScope(this.#open(), body);
+  }
+
+  /** Returns the owned Term that a ticket stands for. A ticket is claimed or revoked once, by any thread. */
+  claim<T = unknown>(ticket: Ticket<T>): Term<T> {
+    return own(this.#context, this.raw.claim(rawTicket(this.#open(), ticket)));
+  }
+
+  /** Gives up a ticket that nobody will claim. */
+  revoke(ticket: Ticket): void {
+    this.raw.revoke(rawTicket(this.#open(), ticket));
+  }
+
+  /** The function symbol with this name and arity, which is at most 1,020. Symbols are permanent. */
+  symbol(name: string, arity: number, options?: { readonly quoted?: boolean }): FunctionSymbol {
+    return this.#open().symbols.intern(name, arity, options?.quoted === true);
+  }
+
+  /** Reaps a Node worker once it has exited, however it ended; at once if it has already. */
+  supervise(worker: SupervisedWorker): void {
+    this.#open();
+    this.#supervisor.supervise(worker);
+  }
+
+  /** Until the store is closed: supervises each Node worker that this thread starts, and each announced Web Worker. */
+  superviseAll(): void {
+    this.#open();
+    this.#supervisor.superviseAll();
+  }
+
+  /** Frees the terms and the slot of a thread that will never run again. Returns whether it had a slot. */
+  reap(thread: number | SupervisedWorker): boolean {
+    const { heap } = this.#open();
+    const threadId = typeof thread === 'object' ? exitedThreadId(thread) : thread;
+    return heap.reap(threadId);
+  }
+
+  /** Frees all that is unreachable, as far as this thread can. Allocation does so by itself when it needs room. */
+  collect(): void {
+    this.#open().heap.collect();
+  }
+
+  /** Exact on a quiet store, and an estimate while other threads work. */
+  stats(): StoreStats {
+    return statsOf(this.#open());
+  }
+
+  /** On a quiet store: throws `CorruptHeapError` if an invariant is broken. What a kill leaked breaks none. */
+  verify(): void {
+    verifyStore(this.#open());
+  }
+
+  /**
+   * On a quiet store: frees what kills leaked. Reap the dead threads first. If `tickets` is given, every other open ticket
+   * is revoked, which is the only way to get back one that died with the only thread that knew it.
+   */
+  repair(options: { readonly tickets?: Iterable<Ticket | number> } = {}): void {
+    repairStore(this.#open(), options?.tickets);
+  }
+
+  /** Releases this thread's terms and its slot. Tickets and cells stay. Closing twice is harmless. */
+  close(): void {
+    this.#context.closed = true;
+    this.#supervisor.stop();
+    this.#context.heap.close();
+  }
+
+  #open(): Context {
+    this.#context.checkOpen();
+    return this.#context;
+  }
+}

@@ -1,0 +1,209 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { type Ref, ReleasedError } from '@termheap/core';
+import { derive } from '../edit/paths.js';
+import { substitute, transform } from '../edit/transform.js';
+import { print } from '../formats/aterm/print.js';
+import { write } from '../formats/binary/write.js';
+import { decode } from '../js/decode.js';
+import { INSPECT, preview } from '../js/preview.js';
+import { viewOf } from '../js/views/view.js';
+import { equal } from '../nodes/equals.js';
+import { IMMEDIATE, tagOf } from '../nodes/layout.js';
+import { type Kind, kindOf, lengthOf } from '../nodes/members.js';
+import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
+import { hasKeyedValues } from '../nodes/tags.js';
+import type { FunctionSymbol } from '../shared/symbols.js';
+import { Lease } from '../thread/leases.js';
+import { memberOf } from '../thread/lookup.js';
+import { expose, keyOf, own, type Path, refOf, type TermAccess } from '../thread/terms.js';
+import { MemberIterator, YIELD } from './iterator.js';
+import type { At, EntryOf, Input, ItemOf, KeyOf, Read, Ticket, ValueOf, View } from './types.js';
+
+const { HOLE } = IMMEDIATE;
+
+/** A `vm` context has no `Symbol.dispose`. Node's own, and that of compilers, are these two. */
+const DISPOSE_KEYS = [Symbol.dispose, Symbol.for('nodejs.dispose'), Symbol.for('Symbol.dispose')];
+
+let access!: TermAccess;
+
+/**
+ * An immutable value in a store.
+ *
+ * An *owned* term keeps its memory until it is released. A *borrowed* one, which is what reading a term gives, costs
+ * nothing and is valid for as long as the owned term that it came from.
+ */
+export class Term<out T = unknown> {
+  readonly #lease: Lease;
+  readonly #ref: Ref;
+  readonly #owned: boolean;
+  /** `release`, but harmless on a term that is borrowed or released. */
+  declare [Symbol.dispose]: () => void;
+
+  static {
+    access = {
+      create: (lease, ref, owned) => new Term(lease, ref, owned),
+      is: (value): value is Term => #ref in value,
+      lease: (term) => term.#lease,
+      ref: (term) => term.#live(),
+      isOwned: (term) => term.#owned,
+    };
+    function dispose(this: Term): void {
+      if (this.#owned && !this.#lease.released) this.#lease.context.leases.release(this.#lease);
+    }
+    for (const key of DISPOSE_KEYS) {
+      if (key) Object.defineProperty(Term.prototype, key, { value: dispose, writable: true, configurable: true });
+    }
+  }
+
+  private constructor(lease: Lease, ref: Ref, owned: boolean) {
+    this.#lease = lease;
+    this.#ref = ref;
+    this.#owned = owned;
+  }
+
+  get kind(): Kind {
+    return kindOf(this.#tag());
+  }
+
+  /** The number of items, keys, arguments or bytes; of code units for a string; and 0 for anything else. */
+  get length(): number {
+    return lengthOf(this.#lease.context.words, this.#live());
+  }
+
+  /** The symbol of an application, whose arguments are its members. */
+  get symbol(): FunctionSymbol | undefined {
+    return this.#lease.context.symbols.ofTag(this.#tag());
+  }
+
+  /** What lies at the end of a path: a primitive, a borrowed Term, or undefined if there is nothing. */
+  get<U, const P extends Path>(this: Term<U>, ...path: P): Read<At<U, P>>;
+  get(...path: Path): unknown {
+    return expose(this.#lease, this.#follow(path));
+  }
+
+  /** Whether anything lies at the end of a path, be it undefined. */
+  has(...path: Path): boolean {
+    return this.#follow(path) !== HOLE;
+  }
+
+  keys<U>(this: Term<U>): IterableIterator<Read<KeyOf<U>>> {
+    return new MemberIterator(this.#lease, this.#live(), YIELD.KEYS);
+  }
+
+  values<U>(this: Term<U>): IterableIterator<Read<ValueOf<U>>> {
+    return new MemberIterator(this.#lease, this.#live(), YIELD.VALUES);
+  }
+
+  entries<U>(this: Term<U>): IterableIterator<EntryOf<U>> {
+    return new MemberIterator(this.#lease, this.#live(), YIELD.ENTRIES);
+  }
+
+  /** The entries of an object or Map, and the values of anything else. */
+  [Symbol.iterator](): IterableIterator<ItemOf<T>> {
+    const tag = this.#tag();
+    return new MemberIterator(this.#lease, this.#ref, hasKeyedValues(tag) ? YIELD.ENTRIES : YIELD.VALUES);
+  }
+
+  /** A private copy. An application, tuple, placeholder or annotated term has none, and stays a borrowed Term. */
+  toJS(): T {
+    return decode(this.#lease, this.#live()) as T;
+  }
+
+  /** A read-only proxy that copies nothing, and is valid for as long as this term is. */
+  view<U>(this: Term<U>): View<U> {
+    return viewOf(this.#lease, this.#live()) as View<U>;
+  }
+
+  /** Whether two terms have the same structure. The order of keys does not count. */
+  equals(other: Term): boolean {
+    const { context } = this.#lease;
+    return equal(context.words, context.hashSeed, refOf(context, other), this.#live());
+  }
+
+  /** Returns an owned copy with a value at the end of a path. The last key may be new. All else stays shared. */
+  set<U, const P extends Path>(this: Term<U>, path: P, value: NoInfer<Input<At<U, P, never>>>): Term<U> {
+    return this.#own(derive(this.#lease, this.#live(), 'set', path, value));
+  }
+
+  /** Returns an owned copy without the member at the end of a path. In an array, the later items move up. */
+  remove(path: Path): Term<T> {
+    return this.#own(derive(this.#lease, this.#live(), 'remove', path));
+  }
+
+  /** Returns an owned copy with one more item in the array or Set at the end of a path. */
+  append<U, const P extends Path>(this: Term<U>, path: P, value: NoInfer<Input<ValueOf<At<U, P, never>>>>): Term<U> {
+    return this.#own(derive(this.#lease, this.#live(), 'append', path, value));
+  }
+
+  /**
+   * Returns an owned copy that is rewritten from the leaves up. `visit` gets each distinct subterm once, with its parts
+   * rewritten, and returns what takes its place, or undefined to keep it. Each call runs in a scope.
+   */
+  transform(visit: (term: Term) => unknown): Term {
+    return this.#own(transform(this.#lease.context, this.#live(), visit));
+  }
+
+  /** Returns an owned copy with each placeholder `<name>` replaced by the value of that name, if there is one. */
+  substitute(values: Readonly<Record<string, unknown>>): Term {
+    return this.#own(substitute(this.#lease.context, this.#live(), values));
+  }
+
+  /** ATerm text without white space, of at most 250,000,000 characters. */
+  toString(): string {
+    return print(this.#lease.context, this.#live());
+  }
+
+  /** The binary form, which keeps sharing and cycles, for `fromBytes` of any store and any later release. */
+  toBytes(): Uint8Array<ArrayBuffer> {
+    return write(this.#lease.context, this.#live());
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    return `Term ${preview(this.#lease, this.#ref, depth)}`;
+  }
+
+  /** Returns a ticket, with which any thread can claim this term once. This term stays as it is. */
+  share(): Ticket<T> {
+    const { ticketPrefix, tickets } = this.#lease.context;
+    return ticketPrefix + tickets.issue(this.#live());
+  }
+
+  /** Returns another owned Term for the same value. */
+  retain(): Term<T> {
+    const { context } = this.#lease;
+    return own(context, context.heap.retain(this.#live()));
+  }
+
+  /** Gives up an owned term. From then on it throws on any use, and so does all that was borrowed from it. */
+  release(): void {
+    this.#live();
+    if (!this.#owned) throw new ReleasedError('This term is only borrowed. Release the term that it came from.');
+    this.#lease.context.leases.release(this.#lease);
+  }
+
+  #live(): Ref {
+    this.#lease.check();
+    return this.#ref;
+  }
+
+  #own<U>(ref: Ref): Term<U> {
+    return own(this.#lease.context, ref);
+  }
+
+  #tag(): number {
+    return tagOf(this.#lease.context.words, this.#live());
+  }
+
+  #follow(path: Path): Ref {
+    const lease = this.#lease;
+    let ref = this.#live();
+    for (let i = 0; i < path.length; i++) ref = memberOf(lease, ref, keyOf(lease.context, path[i]));
+    return ref;
+  }
+}
+
+/** @internal What a context is made with, so that the layers below can wrap and unwrap references. */
+export const TERM_ACCESS: TermAccess = access;
+
+keepSpecimens(access.create(new Lease(STAND_IN, 0 as Ref, 0), 0 as Ref, false));

@@ -1,0 +1,40 @@
+/** What looks at a whole store, its heap and all its tables: `stats`, `verify` and `repair`. */
+import { type HeapStats, InvalidArgumentError } from '@termheap/core';
+import type { Context } from '../thread/context.js';
+import { rawTicket } from './tickets.js';
+import type { Ticket } from './types.js';
+
+export interface StoreStats extends HeapStats {
+  /** Tickets that are neither claimed nor revoked. */
+  readonly tickets: number;
+  readonly symbols: number;
+  readonly cells: number;
+}
+
+export function statsOf({ heap, tickets, symbols, cellNames }: Context): StoreStats {
+  return { ...heap.stats(), tickets: tickets.countOpen(), symbols: symbols.names.count(), cells: cellNames.count() };
+}
+
+export function verifyStore(context: Context): void {
+  context.symbols.names.verify();
+  context.cellNames.verify();
+  context.cells.verify(context.cellNames.count());
+  context.heap.verify(context.pins());
+}
+
+export function repairStore(context: Context, tickets: Iterable<Ticket | number> | undefined): void {
+  if (tickets !== undefined) {
+    // `Array.from` would take most other things for an empty list, and so every ticket would be revoked.
+    if (typeof tickets !== 'object' || typeof tickets?.[Symbol.iterator] !== 'function') {
+      throw new InvalidArgumentError('tickets is a list of the tickets to keep.');
+    }
+    const kept = new Set(Array.from(tickets, (it) => (typeof it === 'number' ? it : rawTicket(context, it))));
+    for (const ticket of context.tickets.open()) if (!kept.has(ticket)) context.tickets.revoke(ticket);
+  }
+  // The tables first: once the heap has dropped a pin, nothing may be left that would remove it again.
+  context.symbols.names.repair();
+  context.cellNames.repair();
+  context.tickets.repair();
+  context.cells.repair(context.cellNames.count());
+  context.heap.repair(context.pins());
+}

@@ -1,0 +1,135 @@
+/** From nodes to JavaScript values. A container is made empty when it is first met and filled later, so no call nests. */
+import { HEADER, type Ref } from '@termheap/core';
+import { readBinary } from '../nodes/binary.js';
+import { IMMEDIATE, integerValue, TAG, tagOf } from '../nodes/layout.js';
+import { Entries } from '../nodes/members.js';
+import { readPrimitive } from '../nodes/primitives.js';
+import { RefMap } from '../nodes/ref-map.js';
+import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
+import { isFlatPrimitive, isObject, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
+import { Cursor } from '../nodes/vectors.js';
+import type { Lease } from '../thread/leases.js';
+import { CACHED_WORDS, type ReadCache } from '../thread/read-cache.js';
+import { borrow } from '../thread/terms.js';
+import { ERROR_CLASSES } from './classify.js';
+
+const { LENGTH_MASK, TAG_SHIFT } = HEADER;
+const { HOLE } = IMMEDIATE;
+const { BINARY, BOXED, DATE, ERROR, MAP, RECORD, REGEXP, SET, VECTOR } = TAG;
+
+type Plain = Record<string, unknown>;
+
+function define(target: object, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+class Decoder {
+  private readonly words: Int32Array;
+  private readonly cache: ReadCache;
+  private readonly known = new RefMap<unknown>();
+  /** The containers that are still empty, and their nodes. */
+  private readonly targets: object[] = [];
+  private readonly nodes: Ref[] = [];
+
+  constructor(private readonly lease: Lease) {
+    this.words = lease.context.words;
+    this.cache = lease.context.cache;
+  }
+
+  run(root: Ref): unknown {
+    const result = this.value(root);
+    while (this.nodes.length > 0) this.fill(this.nodes.pop() as Ref, this.targets.pop() as object);
+    return result;
+  }
+
+  private value(ref: Ref): unknown {
+    if (ref <= 0) {
+      if ((ref & 1) !== 0) return integerValue(ref);
+      return isPrimitive(tagOf(this.words, ref)) ? this.cache.primitive(ref, 0) : borrow(this.lease, ref);
+    }
+    const header = this.words[ref];
+    const tag = header >> TAG_SHIFT;
+    // A large primitive is remembered like a container, so that it is copied once however often it is met.
+    if (isFlatPrimitive(tag) && (header & LENGTH_MASK) <= CACHED_WORDS) {
+      return this.cache.primitive(ref, this.lease.id);
+    }
+    let value = this.known.get(ref);
+    if (value === undefined) {
+      value = this.create(ref, tag);
+      this.known.set(ref, value);
+    }
+    return value;
+  }
+
+  private create(ref: Ref, tag: number): unknown {
+    if (isObject(tag)) return this.later(ref, {});
+    if (isPrimitive(tag)) return readPrimitive(this.words, ref);
+    if (isVector(tag)) return this.later(ref, tag === VECTOR ? new Array(this.words[ref] & LENGTH_MASK) : []);
+    if (isTermOnly(tag)) return borrow(this.lease, ref);
+    if (tag === MAP) return this.later(ref, new Map());
+    if (tag === SET) return this.later(ref, new Set());
+    if (tag === BINARY) return readBinary(this.words, ref);
+    const first = this.child(ref, 0);
+    if (tag === DATE) return new Date(first as number);
+    if (tag === REGEXP) return new RegExp(first as string, this.child(ref, 1) as string);
+    if (tag === BOXED) return Object(first);
+    return this.later(ref, new (ERROR_CLASSES.get(first) ?? Error)());
+  }
+
+  private later(ref: Ref, target: object): object {
+    this.nodes.push(ref);
+    this.targets.push(target);
+    return target;
+  }
+
+  private child(node: Ref, index: number): unknown {
+    return this.value(this.words[node + 1 + index] as Ref);
+  }
+
+  private fill(ref: Ref, target: object): void {
+    const tag = this.words[ref] >> TAG_SHIFT;
+    if (tag === RECORD) this.fillRecord(ref, target as Plain);
+    else if (isVector(tag)) this.fillArray(ref, target as unknown[]);
+    else if (tag === ERROR) this.fillError(ref, target);
+    else this.fillEntries(ref, tag, target);
+  }
+
+  private fillRecord(ref: Ref, target: Plain): void {
+    const { words } = this;
+    const { names, assignable } = this.cache.keys(words[ref + 1], this.lease.id);
+    for (let i = 0; i < names.length; i++) {
+      const value = this.value(words[ref + 2 + i] as Ref);
+      if (assignable) target[names[i]] = value;
+      else define(target, names[i], value, true);
+    }
+  }
+
+  private fillArray(ref: Ref, target: unknown[]): void {
+    const items = new Cursor(this.words, ref);
+    for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) target[i] = this.value(items.at(i));
+    if (target.length !== items.length) target.length = items.length;
+  }
+
+  private fillEntries(ref: Ref, tag: number, target: object): void {
+    for (const entries = new Entries(this.words, ref); entries.next(); ) {
+      const key = this.value(entries.key) as string;
+      if (tag === SET) (target as Set<unknown>).add(key);
+      else if (tag === MAP) (target as Map<unknown, unknown>).set(key, this.value(entries.value));
+      else if (key in Object.prototype) define(target, key, this.value(entries.value), true);
+      else (target as Plain)[key] = this.value(entries.value);
+    }
+  }
+
+  private fillError(ref: Ref, target: object): void {
+    ['message', 'stack', 'cause'].forEach((key, i) => {
+      if (key === 'stack' || this.words[ref + 2 + i] !== HOLE) define(target, key, this.child(ref, 1 + i), false);
+    });
+  }
+}
+
+/** A private copy of a node that the lease keeps alive. What has no JavaScript form stays a borrowed Term. */
+export function decode(lease: Lease, ref: Ref): unknown {
+  return new Decoder(lease).run(ref);
+}
+
+keepSpecimens(new Decoder(STAND_IN));

@@ -1,0 +1,142 @@
+/** Strings in the heap. They are read and written a code unit at a time, which keeps lone surrogates and U+FEFF. */
+import { dataHeader, HEADER, type Header, type Ref } from '@termheap/core';
+import { SIZE, TAG } from './layout.js';
+import type { Stack } from './stack.js';
+import { isLatin1 } from './tags.js';
+import { Cursor, closeVector, packItems } from './vectors.js';
+
+const { LENGTH_MASK, TAG_SHIFT } = HEADER;
+const { CHUNK_LENGTH } = SIZE;
+const { LATIN1, ROPE, UTF16 } = TAG;
+const SHORT_LENGTH = 4;
+const SHORT_BIAS = 2 ** 30;
+const { fromCharCode } = String;
+
+/** The words of the string that was packed last. */
+const packed = new Int32Array(CHUNK_LENGTH / 2);
+/** For each length that is common, a list of code units to spread. */
+const unitLists: number[][] = [];
+const KEPT_LISTS = 256;
+
+/** The immediate for a string, or 0 if it has none. */
+export function shortString(text: string): Ref {
+  if (text.length > SHORT_LENGTH) return 0 as Ref;
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit === 0 || unit > 0x7f) return 0 as Ref;
+    bits |= unit << (7 * i);
+  }
+  return (((bits << 2) | 2) - SHORT_BIAS) as Ref;
+}
+
+/** Pushes a string, without looking for an earlier copy. */
+export function pushString(stack: Stack, text: string): void {
+  const { length } = text;
+  if (length <= CHUNK_LENGTH) {
+    pushChunk(stack, text);
+    return;
+  }
+  let chunks = 0;
+  for (let start = 0; start < length; start += CHUNK_LENGTH) {
+    pushChunk(stack, text.slice(start, start + CHUNK_LENGTH));
+    packItems(stack, ++chunks);
+  }
+  closeVector(stack, chunks);
+  stack.push(-length as Ref);
+  stack.node(ROPE, 2);
+}
+
+/** In code units. */
+export function stringLength(words: Int32Array, ref: number): number {
+  if (ref <= 0) return Math.ceil((32 - Math.clz32((ref + SHORT_BIAS) >> 2)) / 7);
+  const header = words[ref];
+  const tag = header >> TAG_SHIFT;
+  if (tag === ROPE) return -words[ref + 2];
+  return isLatin1(tag) ? (header & LENGTH_MASK) * 4 - (tag - LATIN1) : (header & LENGTH_MASK) * 2 - (tag - UTF16);
+}
+
+export function readString(words: Int32Array, ref: number): string {
+  if (ref <= 0) return readShort((ref + SHORT_BIAS) >> 2);
+  const tag = words[ref] >> TAG_SHIFT;
+  if (tag === ROPE) return readRope(words, ref);
+  const length = stringLength(words, ref);
+  const units = unitList(length);
+  if (isLatin1(tag)) for (let i = 0; i < length; i++) units[i] = latin1At(words, ref, i);
+  else for (let i = 0; i < length; i++) units[i] = utf16At(words, ref, i);
+  return fromCharCode.apply(undefined, units);
+}
+
+/** Whether a stored string is this one. It copies nothing but a rope of the right length. */
+export function stringEquals(words: Int32Array, ref: number, text: string): boolean {
+  if (ref <= 0) return ref === shortString(text);
+  const { length } = text;
+  if (stringLength(words, ref) !== length) return false;
+  const tag = words[ref] >> TAG_SHIFT;
+  if (tag === ROPE) return readRope(words, ref) === text;
+  let i = 0;
+  if (isLatin1(tag)) while (i < length && latin1At(words, ref, i) === text.charCodeAt(i)) i++;
+  else while (i < length && utf16At(words, ref, i) === text.charCodeAt(i)) i++;
+  return i === length;
+}
+
+// A shift uses the low five bits of its count.
+function latin1At(words: Int32Array, node: number, index: number): number {
+  return (words[node + 1 + (index >> 2)] >> (index << 3)) & 0xff;
+}
+
+function utf16At(words: Int32Array, node: number, index: number): number {
+  return (words[node + 1 + (index >> 1)] >> (index << 4)) & 0xffff;
+}
+
+function pushChunk(stack: Stack, text: string): void {
+  const short = shortString(text);
+  if (short !== 0) {
+    stack.push(short);
+    return;
+  }
+  const header = pack(text);
+  const node = stack.pushData(header);
+  const { words } = stack;
+  for (let i = 0, length = header & LENGTH_MASK; i < length; i++) words[node + 1 + i] = packed[i];
+}
+
+/** Fills `packed`, and returns the header. */
+function pack(text: string): Header {
+  const { length } = text;
+  let seen = 0;
+  let word = 0;
+  for (let i = 0; i < length; i++) {
+    const unit = text.charCodeAt(i);
+    seen |= unit;
+    word |= unit << (i << 3);
+    if ((i & 3) === 3) {
+      packed[i >> 2] = word;
+      word = 0;
+    }
+  }
+  packed[length >> 2] = word;
+  if (seen <= 0xff) return dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2);
+  for (let i = 0; i < length; i += 2) {
+    packed[i >> 1] = text.charCodeAt(i) | (i + 1 < length ? text.charCodeAt(i + 1) << 16 : 0);
+  }
+  return dataHeader(UTF16 + (length & 1), (length + 1) >> 1);
+}
+
+function readShort(bits: number): string {
+  if (bits < 1 << 7) return bits === 0 ? '' : fromCharCode(bits);
+  if (bits < 1 << 14) return fromCharCode(bits & 0x7f, bits >> 7);
+  if (bits < 1 << 21) return fromCharCode(bits & 0x7f, (bits >> 7) & 0x7f, bits >> 14);
+  return fromCharCode(bits & 0x7f, (bits >> 7) & 0x7f, (bits >> 14) & 0x7f, bits >> 21);
+}
+
+function readRope(words: Int32Array, rope: number): string {
+  const chunks = new Cursor(words, words[rope + 1]);
+  return Array.from({ length: chunks.length }, (_, i) => readString(words, chunks.at(i))).join('');
+}
+
+function unitList(length: number): number[] {
+  if (length >= KEPT_LISTS) return new Array<number>(length);
+  while (unitLists.length <= length) unitLists.push(new Array<number>(unitLists.length));
+  return unitLists[length];
+}

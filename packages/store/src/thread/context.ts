@@ -1,0 +1,55 @@
+import { ClosedError, type Heap, type HeapHandle, openBuffer, type Ref } from '@termheap/core';
+import { Boxes } from '../shared/boxes.js';
+import { CellTable } from '../shared/cells.js';
+import { FORMAT, layoutOf, settingsFromWords } from '../shared/layout.js';
+import { NameTable } from '../shared/names.js';
+import { Symbols } from '../shared/symbols.js';
+import { TicketTable } from '../shared/tickets.js';
+import { Leases } from './leases.js';
+import { ReadCache } from './read-cache.js';
+import { bindTerms, type TermAccess } from './terms.js';
+
+/** All that one thread has of one store. The public classes are thin layers over it. */
+export class Context {
+  /** The heap's words. */
+  readonly words: Int32Array;
+  /** Tells this store's tickets from another's. */
+  readonly ticketPrefix: string;
+  readonly hashSeed: number;
+  readonly symbols: Symbols;
+  readonly tickets: TicketTable;
+  readonly cellNames: NameTable;
+  readonly cells: CellTable;
+  readonly cache: ReadCache;
+  readonly leases: Leases = new Leases(this);
+  closed = false;
+
+  constructor(
+    readonly heap: Heap,
+    tables: HeapHandle,
+    terms: TermAccess,
+  ) {
+    bindTerms(terms);
+    const { words, parameters } = openBuffer(FORMAT, tables);
+    const settings = settingsFromWords(parameters);
+    const layout = layoutOf(settings);
+    const { identityHigh, identityLow, hashSeed } = settings;
+    this.words = heap.words;
+    this.ticketPrefix = `${(identityHigh >>> 0).toString(36)}-${(identityLow >>> 0).toString(36)}:`;
+    this.cache = new ReadCache(heap.words);
+    this.hashSeed = hashSeed;
+    this.symbols = new Symbols(new NameTable(words, layout.symbolNames, 'maxSymbols'));
+    this.tickets = new TicketTable(words, layout.tickets, heap);
+    this.cellNames = new NameTable(words, layout.cellNames, 'maxCells');
+    this.cells = new CellTable(words, layout.cells, new Boxes(words, layout.boxes, heap), heap);
+  }
+
+  checkOpen(): void {
+    if (this.closed) throw new ClosedError('This thread has closed the store.');
+  }
+
+  /** What tickets and cells hold. Only on a quiet store. */
+  pins(): Ref[] {
+    return this.tickets.pins().concat(this.cells.pins(this.cellNames.count()));
+  }
+}

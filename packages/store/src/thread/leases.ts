@@ -1,0 +1,133 @@
+/**
+ * Leases: one owned reference each. An owned Term and all that is borrowed from it point to the same lease, which is how
+ * they know that they are alive, and how the finalizer knows that none of them is left.
+ *
+ * A new lease joins the innermost scope. Outside any scope it waits in a list until the running job ends, and only then
+ * is it registered with the finalizer: that is slow, and most terms are released sooner.
+ */
+import { type Ref, ReleasedError } from '@termheap/core';
+import { makeNode } from '../nodes/compose.js';
+import { TAG } from '../nodes/layout.js';
+import type { RefMap } from '../nodes/ref-map.js';
+import { build } from './builder.js';
+import type { Context } from './context.js';
+
+export class Lease {
+  released = false;
+  /** Where it waits, if the finalizer does not have it. */
+  list: Lease[] | undefined = undefined;
+  position = 0;
+  /** The views that were made of its nodes. */
+  views: RefMap<unknown> | undefined = undefined;
+
+  constructor(
+    readonly context: Context,
+    /** What it owns: the node of its Term, or one that leads there. */
+    public ref: Ref,
+    /** Positive, and never used again in this context. */
+    readonly id: number,
+  ) {}
+
+  check(): void {
+    if (this.released || this.context.closed) this.fail();
+  }
+
+  private fail(): never {
+    this.context.checkOpen();
+    throw new ReleasedError('This term was released, or the term that it was borrowed from was.');
+  }
+}
+
+export class Leases {
+  private readonly unscoped: Lease[] = [];
+  /** The lists of the `depth` scopes that are running, outermost first. Any after them are empty. */
+  private readonly scopes: Lease[][] = [];
+  private depth = 0;
+  private current = this.unscoped;
+  private scheduled = false;
+  private issued = 0;
+  private readonly finalizer = new FinalizationRegistry<Ref>((ref) => {
+    if (!this.context.closed) this.context.heap.release(ref);
+  });
+
+  constructor(private readonly context: Context) {}
+
+  /** Takes over an owned reference. */
+  open(ref: Ref): Lease {
+    const lease = new Lease(this.context, ref, ++this.issued);
+    this.join(lease, this.current);
+    return lease;
+  }
+
+  /** Lets a lease that is not released keep a borrowed node alive as well. */
+  attach(lease: Lease, ref: Ref): void {
+    const { heap } = this.context;
+    const held = lease.ref;
+    const pair = build(this.context, (builder) => makeNode(builder, TAG.TUPLE, [held, ref]));
+    // In this order, a stack overflow can leak a reference, but nothing can release one twice.
+    if (lease.list === undefined) this.finalizer.unregister(lease);
+    lease.ref = pair;
+    if (lease.list === undefined) this.finalizer.register(lease, pair, lease);
+    heap.release(held);
+  }
+
+  /** For a lease that is not released. */
+  release(lease: Lease): void {
+    // In this order, a stack overflow can leak the reference, but nothing can release it twice.
+    this.leave(lease);
+    lease.released = true;
+    lease.views = undefined;
+    if (!this.context.closed) this.context.heap.release(lease.ref);
+  }
+
+  /** Runs `body`, and releases the leases that it opened, but for those that it keeps. They join the outer scope. */
+  scope<R>(body: (keep: (lease: Lease) => void) => R): R {
+    const { current: outer, scopes, depth } = this;
+    const inner: Lease[] = [];
+    scopes[depth] = inner;
+    this.depth = depth + 1;
+    this.current = inner;
+    try {
+      return body((lease) => {
+        // The lease may be in a scope that runs inside this one.
+        if (scopes[depth] !== inner || !scopes.includes(lease.list as Lease[], depth)) return;
+        this.leave(lease);
+        this.join(lease, outer);
+      });
+    } finally {
+      this.current = outer;
+      this.depth = depth;
+      while (inner.length > 0) this.release(inner[inner.length - 1]);
+    }
+  }
+
+  private join(lease: Lease, list: Lease[]): void {
+    lease.position = list.push(lease) - 1;
+    lease.list = list;
+    if (list !== this.unscoped || this.scheduled) return;
+    // Not `queueMicrotask`, which a vm context lacks.
+    Promise.resolve().then(() => this.register());
+    this.scheduled = true;
+  }
+
+  private leave(lease: Lease): void {
+    const { list, position } = lease;
+    if (list === undefined) {
+      this.finalizer.unregister(lease);
+      return;
+    }
+    const last = list.pop() as Lease;
+    lease.list = undefined;
+    if (last === lease) return;
+    list[position] = last;
+    last.position = position;
+  }
+
+  private register(): void {
+    this.scheduled = false;
+    for (const lease of this.unscoped.splice(0)) {
+      lease.list = undefined;
+      if (lease.ref > 0) this.finalizer.register(lease, lease.ref, lease);
+    }
+  }
+}

@@ -1,0 +1,98 @@
+/**
+ * Reads primitives and the keys of records, through caches of a fixed size.
+ *
+ * A node may be recycled, so an entry is good only for the lease under which it was read: that keeps the node alive.
+ */
+import { HEADER, type Ref } from '@termheap/core';
+import { integerValue, TAG, tagOf } from '../nodes/layout.js';
+import { findInShape } from '../nodes/members.js';
+import { type Primitive, readPrimitive } from '../nodes/primitives.js';
+import { readString } from '../nodes/strings.js';
+import { isString } from '../nodes/tags.js';
+
+const { LENGTH_MASK } = HEADER;
+const { INTEGER } = TAG;
+const STRING_BITS = 12;
+const SHAPE_BITS = 10;
+/** Longer strings are not kept. */
+export const CACHED_WORDS = 64;
+
+export interface Keys {
+  readonly names: readonly string[];
+  /** Whether an assignment makes each an own property. It does not for `__proto__`, or under a frozen prototype. */
+  readonly assignable: boolean;
+}
+
+class Cache<V> {
+  private readonly refs: Int32Array;
+  private readonly leases: Float64Array;
+  private readonly values: (V | undefined)[];
+  private readonly shift: number;
+
+  constructor(bits: number) {
+    this.refs = new Int32Array(2 ** bits);
+    this.leases = new Float64Array(2 ** bits);
+    this.values = new Array<V | undefined>(2 ** bits).fill(undefined);
+    this.shift = 32 - bits;
+  }
+
+  get(ref: number, lease: number): V | undefined {
+    const at = Math.imul(ref, 0x9e3779b1) >>> this.shift;
+    return this.refs[at] === ref && this.leases[at] === lease ? this.values[at] : undefined;
+  }
+
+  set(ref: number, lease: number, value: V): V {
+    const at = Math.imul(ref, 0x9e3779b1) >>> this.shift;
+    this.refs[at] = ref;
+    this.leases[at] = lease;
+    this.values[at] = value;
+    return value;
+  }
+}
+
+/** `lease` is the `id` of a lease that keeps the reference alive. */
+export class ReadCache {
+  private readonly strings = new Cache<string>(STRING_BITS);
+  private readonly shapes = new Cache<Keys>(SHAPE_BITS);
+
+  constructor(private readonly words: Int32Array) {}
+
+  primitive(ref: Ref, lease: number): Primitive {
+    const tag = tagOf(this.words, ref);
+    if (tag === INTEGER) return integerValue(ref);
+    return isString(tag) ? this.string(ref, lease) : readPrimitive(this.words, ref);
+  }
+
+  string(ref: number, lease: number): string {
+    const key = ref > 0 ? lease : 0;
+    const known = this.strings.get(ref, key);
+    if (known !== undefined) return known;
+    const text = readString(this.words, ref);
+    return text.length > CACHED_WORDS * 4 ? text : this.strings.set(ref, key, text);
+  }
+
+  keys(shape: number, lease: number): Keys {
+    return this.shapes.get(shape, lease) ?? this.readKeys(shape, lease);
+  }
+
+  /** The index of a key in a shape, or -1. One look-up is not worth reading all the keys. */
+  indexOf(shape: number, lease: number, key: string): number {
+    const known = this.shapes.get(shape, lease);
+    return known === undefined ? findInShape(this.words, shape, key) : known.names.indexOf(key);
+  }
+
+  private readKeys(shape: number, lease: number): Keys {
+    const { words } = this;
+    const names: string[] = [];
+    let assignable = true;
+    let length = 0;
+    for (let i = 0, count = words[shape] & LENGTH_MASK; i < count; i++) {
+      const name = this.string(words[shape + 1 + i], lease);
+      names.push(name);
+      length += name.length;
+      if (name in Object.prototype) assignable = false;
+    }
+    const keys = { names, assignable };
+    return length > CACHED_WORDS * 32 ? keys : this.shapes.set(shape, lease, keys);
+  }
+}
