@@ -2,8 +2,10 @@ import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { UsageError } from './benchmark.js';
-import { benchmarks } from './registry.js';
+import { benchmarks as registered } from './registry.js';
 import { formatTable } from './table.js';
+
+const benchmarks: typeof registered = { ...registered, growth: () => import('./growth/index.js') };
 
 interface Flags {
   readonly runs: number;

@@ -1,6 +1,6 @@
 import type { Benchmark } from './benchmark.js';
 
-/** Each is loaded only when it is asked for. */
+/** Each is loaded only when it is asked for. `growth` runs these, so it is not among them. */
 export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benchmark }>>> = {
   churn: () => import('./churn/index.js'),
   shapes: () => import('./shapes/index.js'),
@@ -9,5 +9,4 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   rewrite: () => import('./rewrite/index.js'),
   share: () => import('./share/index.js'),
   formats: () => import('./formats/index.js'),
-  growth: () => import('./growth/index.js'),
 };

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import type { Benchmark, BenchOptions, Row } from '../benchmark.js';
+import { type Benchmark, type BenchOptions, type Row, UsageError } from '../benchmark.js';
 import { benchmarks } from '../registry.js';
 import { SUBJECTS } from '../trees/subject.js';
 
@@ -36,11 +36,12 @@ async function growTrees(name: string, { runs, seconds, scale, includes }: Bench
 
 export const benchmark: Benchmark = {
   // `shapes` spans the sizes by itself.
-  modes: Object.keys(benchmarks).filter((name) => name !== 'growth' && name !== 'shapes'),
+  modes: Object.keys(benchmarks).filter((name) => name !== 'shapes'),
   async run(options) {
     if (options.mode in TREES) return growTrees(options.mode, options);
     // The others know best what ten times their input is.
     const { benchmark: other } = await benchmarks[options.mode]();
+    if (!other.modes?.includes('growth')) throw new UsageError(`${options.mode} has no larger size to run at.`);
     return other.run({ ...options, mode: 'growth' });
   },
 };
