@@ -20,7 +20,7 @@ function lint(files) {
   const folder = mkdtempSync(join(tmpdir(), 'termheap-layers-'));
   try {
     copyFileSync(join(ROOT, 'biome.json'), join(folder, 'biome.json'));
-    for (const [path, text] of Object.entries({ ...files, '.gitignore': '', 'package.json': '{}' })) {
+    for (const [path, text] of Object.entries({ ...files, '.gitignore': 'node_modules\n', 'package.json': '{}' })) {
       mkdirSync(dirname(join(folder, path)), { recursive: true });
       writeFileSync(join(folder, path), text);
     }
