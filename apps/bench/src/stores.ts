@@ -10,9 +10,9 @@ export function joinStore(handle: StoreHandle): Store {
 }
 
 /** An empty store on each collector that `--only` lets run. */
-export function createStores({ includes }: BenchOptions): Store[] {
+export function createStores({ includes, scale }: BenchOptions): Store[] {
   const collectors = COLLECTORS.filter(({ name }) => includes(name));
-  return collectors.map((collector) => createStore({ collector, maxBytes: 2 ** 30 }));
+  return collectors.map((collector) => createStore({ collector, maxBytes: scale > 1 ? 2 ** 32 : 2 ** 30 }));
 }
 
 export function usedBytes(store: Store): number {

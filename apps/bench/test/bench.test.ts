@@ -47,7 +47,7 @@ describe('the benchmarks of values', () => {
     ['share', ['structuredClone', 'objects', 'carud', 'JSON', 'msgpackr', 'flexbuffers']],
     ['formats', ['JSON', 'carud']],
   ])('%s checks the results of each subject', (name, subjects) => {
-    const rows = rowsOf(name, '--scale=0.002', `--only=${subjects}`);
+    const rows = rowsOf(name, '--scale=0.002', '--file=nested', `--only=${subjects}`);
     expect(new Set(rows.map((row) => row.subject))).toEqual(new Set(subjects));
   });
 });

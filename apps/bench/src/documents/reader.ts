@@ -1,14 +1,12 @@
 /** A worker that claims a document, walks it, and says how much its own heap has grown while it still holds it. */
 import { parentPort, workerData } from 'node:worker_threads';
-import { carud } from '@termheap/carud';
-import { marksweep } from '@termheap/marksweep';
-import { openStore } from '@termheap/store';
 import { heapBytes } from '../clock.js';
+import { joinStore } from '../stores.js';
 import { walkTerm } from './walks.js';
 
 const { handle, ticket } = workerData;
 const before = heapBytes();
-const store = openStore(handle, { collector: handle.collector === carud.name ? carud : marksweep });
+const store = joinStore(handle);
 const term = store.claim(ticket);
 const sum = walkTerm(term);
 parentPort?.postMessage({ sum, bytes: heapBytes() - before });
