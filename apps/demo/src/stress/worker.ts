@@ -7,14 +7,16 @@ import { type WorkloadName, workloads } from './workload.js';
 export interface Assignment {
   readonly collector: WorkloadName;
   readonly handle: unknown;
+  /** The lanes of a crew follow those of the crews before it. */
+  readonly firstLane: number;
   /** Sums over all workers, which outlive a kill. */
   readonly allocatedBytes: BigInt64Array;
   readonly refusals: BigInt64Array;
 }
 
 export default async function start(context: StressContext<Assignment>): Promise<StressWork> {
-  const { collector, handle, allocatedBytes, refusals } = context.data;
-  const worker = (await workloads[collector]()).open(handle, context);
+  const { collector, handle, firstLane, allocatedBytes, refusals } = context.data;
+  const worker = (await workloads[collector]()).open(handle, { ...context, lane: firstLane + context.lane });
   return {
     step(): number | Promise<number> {
       try {

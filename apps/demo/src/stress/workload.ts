@@ -1,5 +1,4 @@
 /** What `stress` needs of a collector. The store's collectors get terms to work on, and the other two a cyclic graph. */
-import type { HeapOptions } from '@termheap/core';
 import type { StressContext } from '@termheap/testkit/stress';
 import { loadCollector } from '../cli/collectors.js';
 
@@ -13,6 +12,8 @@ export interface Arena {
   /** After a collection. */
   usedBytes(): number;
   repair(): void;
+  /** Revokes the tickets that died with the only thread that knew them, and says how many. */
+  revokeAbandoned?(): number;
 }
 
 /** A worker's side. */
@@ -27,12 +28,15 @@ export interface Worker {
 export interface Workload {
   /** Small, so that every node is reused many times. */
   readonly defaultBytes: number;
-  create(options: HeapOptions): Arena;
-  open(handle: unknown, context: Pick<StressContext, 'random' | 'corrupt'>): Worker;
+  /** Whether a run with kills has one more worker, which is never killed. */
+  readonly outlivesKills?: boolean;
+  /** `maxThreads` counts the main thread, and one worker for each lane. */
+  create(options: { readonly maxBytes: number; readonly maxThreads: number }): Arena;
+  open(handle: unknown, context: Pick<StressContext, 'lane' | 'random' | 'corrupt'>): Worker;
 }
 
 async function terms(name: 'carud' | 'marksweep'): Promise<Workload> {
-  return (await import('./terms.js')).termWorkload(await loadCollector(name));
+  return (await import('./terms/workload.js')).termWorkload(await loadCollector(name));
 }
 
 async function graph(name: 'copying' | 'onthefly'): Promise<Workload> {
