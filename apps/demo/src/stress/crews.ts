@@ -3,7 +3,7 @@ import { type StressCounts, type StressOptions, stress } from '@termheap/testkit
 import type { Assignment } from './worker.js';
 
 /** How long a worker lives on, on average, once it has made a step, when the run is for a number of kills. */
-const SHORT_LIFE_MS = 12;
+const SHORT_LIFE_MS = 6;
 
 export interface Plan {
   readonly workers: number;
