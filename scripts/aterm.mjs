@@ -1,6 +1,6 @@
 // @ts-check
-// Takes real ATerm files from text to binary to text, on both collectors. They are not part of this repository: they are
-// looked for in ../shared/aterm, or in $TERMHEAP_SHARED/aterm.
+// Takes real ATerm files from text to binary to text, on both collectors. They are not part of this repository:
+// CONTRIBUTING.md says where they come from.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';

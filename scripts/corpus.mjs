@@ -1,6 +1,6 @@
 // @ts-check
 // Checks `termheap rewrite` against the known results of the Rewrite Engines Competition's specifications.
-// They are not part of this repository: they are looked for in ../shared/rec, or in $TERMHEAP_SHARED/rec.
+// They are not part of this repository: CONTRIBUTING.md says where they come from.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
