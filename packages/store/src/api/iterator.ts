@@ -1,11 +1,13 @@
 import type { Ref } from '@termheap/core';
-import { TAG, tagOf } from '../nodes/layout.js';
+import { IMMEDIATE, TAG, tagOf } from '../nodes/layout.js';
 import { Entries, lengthOf, memberAt } from '../nodes/members.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { hasTable, isPrimitive } from '../nodes/tags.js';
+import { numberAt } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
 import { expose } from '../thread/terms.js';
 
+const { PACKED } = IMMEDIATE;
 const { RECORD } = TAG;
 
 export const YIELD = Object.freeze({ KEYS: 0, VALUES: 1, ENTRIES: 2 } as const);
@@ -55,7 +57,9 @@ export class MemberIterator<T> implements IterableIterator<T> {
       else if (this.#names !== undefined) key = this.#names[index];
       if (yields === KEYS) return key;
     }
-    const value = expose(lease, entries?.value ?? memberAt(lease.context.words, this.#ref, index));
+    const { words } = lease.context;
+    const member = entries?.value ?? memberAt(words, this.#ref, index);
+    const value = member === PACKED ? numberAt(words, this.#ref, index) : expose(lease, member);
     return yields === VALUES ? value : [key, value];
   }
 }

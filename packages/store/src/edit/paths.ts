@@ -20,7 +20,7 @@ const { MAP, RECORD, SET } = TAG;
 function withMember(builder: Builder, container: Ref, position: number, member: Ref): Ref {
   const { words } = builder;
   const tag = tagOf(words, container);
-  if (isVector(tag)) return withItem(builder, container, position, member);
+  if (isVector(tag)) return withItem(builder, container, position, member, true);
   if (!hasTable(tag)) return withChild(builder, container, tag === RECORD ? 1 + position : position, member);
   return withChild(builder, container, 1, withItem(builder, valuesOf(words, container), position, member));
 }
@@ -49,7 +49,7 @@ class Edit {
       const position = positionOf(this.lease, container, key);
       if (position >= 0) return withMember(this.builder, container, position, value);
       const length = lengthOf(this.words, container);
-      if (isVector(tag) && indexOf(key) === length) return withLastItem(this.builder, container, value);
+      if (isVector(tag) && indexOf(key) === length) return withLastItem(this.builder, container, value, true);
       if (isVector(tag) || isTermOnly(tag)) this.fail(depth, `has ${length} members, and no such index`);
       if (tag !== MAP && nameOf(key) === undefined) this.fail(depth, 'is an object, whose keys are strings');
       return withEntry(this.builder, container, this.store(tag === MAP ? key : nameOf(key)), value);
@@ -63,14 +63,15 @@ class Edit {
       if (!isContainer(tag)) this.refuse(depth, tag);
       const position = positionOf(this.lease, container, this.keys[depth]);
       if (position < 0) return container;
-      return (isVector(tag) ? withoutItem : withoutEntry)(this.builder, container, position);
+      if (isVector(tag)) return withoutItem(this.builder, container, position, true);
+      return withoutEntry(this.builder, container, position);
     });
   }
 
   append(root: Ref, value: Ref): Ref {
     const { words, builder, keys } = this;
     return this.at(root, keys.length, (container, tag) => {
-      if (isVector(tag)) return withLastItem(builder, container, value);
+      if (isVector(tag)) return withLastItem(builder, container, value, true);
       if (tag !== SET) this.refuse(keys.length, tag);
       const key = isPrimitive(tagOf(words, value)) ? readPrimitive(words, value) : { ref: value };
       return positionOf(this.lease, container, key) >= 0

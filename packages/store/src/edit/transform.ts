@@ -1,12 +1,12 @@
 /** `transform` and `substitute`: rewriting from the leaves up. What no rule changes stays shared. */
 import { InvalidArgumentError, type Ref } from '@termheap/core';
 import { pushValue } from '../js/encode.js';
-import { childrenOf, makeTerm, withChild } from '../nodes/compose.js';
+import { childrenOf, makeArray, makeTerm, refAt, withChild } from '../nodes/compose.js';
 import { fold } from '../nodes/fold.js';
 import { TAG, tagOf } from '../nodes/layout.js';
 import { valuesOf } from '../nodes/members.js';
 import { hasTable, isEditable, isVector } from '../nodes/tags.js';
-import { Cursor, withItems } from '../nodes/vectors.js';
+import { Cursor, vectorLength, withItems } from '../nodes/vectors.js';
 import { type Builder, build } from '../thread/builder.js';
 import type { Context } from '../thread/context.js';
 import { own, type Term } from '../thread/terms.js';
@@ -19,13 +19,16 @@ function vectorOf(words: Int32Array, ref: Ref): Ref | undefined {
   return isVector(tag) ? ref : hasTable(tag) ? valuesOf(words, ref) : undefined;
 }
 
-function partsOf(words: Int32Array, ref: Ref): Ref[] {
+function partsOf(builder: Builder, ref: Ref): Ref[] {
+  const { words } = builder;
   const tag = tagOf(words, ref);
   if (ref <= 0 || !isEditable(tag)) return [];
   const vector = vectorOf(words, ref);
-  return vector === undefined
-    ? childrenOf(words, ref).slice(tag === RECORD ? 1 : 0)
-    : new Cursor(words, vector).items();
+  if (vector === undefined) return childrenOf(words, ref).slice(tag === RECORD ? 1 : 0);
+  const parts: Ref[] = [];
+  const items = new Cursor(words, vector);
+  for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) parts.push(refAt(builder, items, i));
+  return parts;
 }
 
 function withParts(builder: Builder, ref: Ref, parts: Ref[]): Ref {
@@ -33,6 +36,7 @@ function withParts(builder: Builder, ref: Ref, parts: Ref[]): Ref {
   const tag = tagOf(words, ref);
   const vector = vectorOf(words, ref);
   if (vector === undefined) return makeTerm(builder, tag, tag === RECORD ? [words[ref + 1] as Ref, ...parts] : parts);
+  if (vector === ref && parts.length === vectorLength(words, ref)) return makeArray(builder, parts);
   const changed = withItems(builder, vector, parts);
   return vector === ref ? changed : withChild(builder, ref, 1, changed);
 }
@@ -43,7 +47,7 @@ function rewrite(context: Context, root: Ref, rule: (builder: Builder, ref: Ref)
     // The rule may release the term.
     builder.pushBorrowed(root);
     const result = fold<Ref>(root, 'transformed', {
-      parts: (ref) => partsOf(context.words, ref),
+      parts: (ref) => partsOf(builder, ref),
       combine: (ref, parts, results) =>
         rule(builder, results.every((part, i) => part === parts[i]) ? ref : withParts(builder, ref, results)),
     });

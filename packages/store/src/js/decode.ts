@@ -3,18 +3,19 @@ import { HEADER, type Ref } from '@termheap/core';
 import { readBinary } from '../nodes/binary.js';
 import { IMMEDIATE, integerValue, TAG, tagOf } from '../nodes/layout.js';
 import { Entries } from '../nodes/members.js';
+import { readPacked } from '../nodes/packed.js';
 import { readPrimitive } from '../nodes/primitives.js';
 import { RefMap } from '../nodes/ref-map.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
-import { isFlatPrimitive, isObject, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
-import { Cursor } from '../nodes/vectors.js';
+import { isFlatPrimitive, isObject, isPacked, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
+import { Cursor, vectorLength } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
 import { CACHED_WORDS, type ReadCache } from '../thread/read-cache.js';
 import { borrow } from '../thread/terms.js';
 import { ERROR_CLASSES } from './classify.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
-const { HOLE } = IMMEDIATE;
+const { HOLE, PACKED } = IMMEDIATE;
 const { BINARY, BOXED, DATE, ERROR, MAP, RECORD, REGEXP, SET, VECTOR } = TAG;
 
 type Plain = Record<string, unknown>;
@@ -38,8 +39,20 @@ class Decoder {
 
   run(root: Ref): unknown {
     const result = this.value(root);
-    while (this.nodes.length > 0) this.fill(this.nodes.pop() as Ref, this.targets.pop() as object);
+    this.finish();
     return result;
+  }
+
+  range(ref: Ref, start: number, end: number): unknown[] {
+    const result: unknown[] = [];
+    if (isVector(tagOf(this.words, ref))) this.fillArray(ref, result, start, end);
+    else for (let i = start; i < end; i++) result.push(this.child(ref, i));
+    this.finish();
+    return result;
+  }
+
+  private finish(): void {
+    while (this.nodes.length > 0) this.fill(this.nodes.pop() as Ref, this.targets.pop() as object);
   }
 
   private value(ref: Ref): unknown {
@@ -64,6 +77,7 @@ class Decoder {
   private create(ref: Ref, tag: number): unknown {
     if (isObject(tag)) return this.later(ref, {});
     if (isPrimitive(tag)) return readPrimitive(this.words, ref);
+    if (isPacked(tag)) return readPacked(this.words, ref);
     if (isVector(tag)) return this.later(ref, tag === VECTOR ? new Array(this.words[ref] & LENGTH_MASK) : []);
     if (isTermOnly(tag)) return borrow(this.lease, ref);
     if (tag === MAP) return this.later(ref, new Map());
@@ -89,7 +103,7 @@ class Decoder {
   private fill(ref: Ref, target: object): void {
     const tag = this.words[ref] >> TAG_SHIFT;
     if (tag === RECORD) this.fillRecord(ref, target as Plain);
-    else if (isVector(tag)) this.fillArray(ref, target as unknown[]);
+    else if (isVector(tag)) this.fillArray(ref, target as unknown[], 0, vectorLength(this.words, ref));
     else if (tag === ERROR) this.fillError(ref, target);
     else this.fillEntries(ref, tag, target);
   }
@@ -104,10 +118,13 @@ class Decoder {
     }
   }
 
-  private fillArray(ref: Ref, target: unknown[]): void {
+  private fillArray(ref: Ref, target: unknown[], start: number, end: number): void {
     const items = new Cursor(this.words, ref);
-    for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) target[i] = this.value(items.at(i));
-    if (target.length !== items.length) target.length = items.length;
+    for (let i = items.skipHoles(start, end); i < end; i = items.skipHoles(i + 1, end)) {
+      const item = items.at(i);
+      target[i - start] = item === PACKED ? items.number(i) : this.value(item);
+    }
+    if (target.length !== end - start) target.length = end - start;
   }
 
   private fillEntries(ref: Ref, tag: number, target: object): void {
@@ -130,6 +147,11 @@ class Decoder {
 /** A private copy of a node that the lease keeps alive. What has no JavaScript form stays a borrowed Term. */
 export function decode(lease: Lease, ref: Ref): unknown {
   return new Decoder(lease).run(ref);
+}
+
+/** `decode` for the members of an array or a term from `start` up to `end`, as an array. */
+export function decodeRange(lease: Lease, ref: Ref, start: number, end: number): unknown[] {
+  return new Decoder(lease).range(ref, start, end);
 }
 
 keepSpecimens(new Decoder(STAND_IN));

@@ -1,6 +1,7 @@
 /** From JavaScript values to nodes. Each container that is open has a frame, so no call nests. */
 import type { Ref } from '@termheap/core';
 import { CycleError, UnsupportedValueError } from '../errors.js';
+import { closeArray, NumberRun, packArray } from '../nodes/arrays.js';
 import { pushBinary } from '../nodes/binary.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from '../nodes/layout.js';
 import { type Primitive, pushNumber, readPrimitive } from '../nodes/primitives.js';
@@ -41,11 +42,14 @@ class Encoder {
   /** Each object that was met has a number, and under it a node, or 0 while it is open. */
   private readonly ids = new Identities();
   private readonly nodes: Ref[] = [];
+  private readonly numbers: NumberRun;
 
   constructor(
     private readonly context: Context,
     private readonly builder: Builder,
-  ) {}
+  ) {
+    this.numbers = new NumberRun(builder);
+  }
 
   run(root: unknown): void {
     this.visit(root);
@@ -67,6 +71,14 @@ class Encoder {
     const { items, end } = frame;
     while (frame.index < end) {
       const item = items[frame.index];
+      if (frame.tag === VECTOR && frame.index === this.numbers.count) {
+        if (typeof item === 'number') {
+          this.numbers.add(item);
+          frame.index++;
+          continue;
+        }
+        this.numbers.spill();
+      }
       if (item === undefined && !(frame.index in items)) this.skipHoles(frame);
       else if (this.visit(item)) this.pushed(frame);
       else return false;
@@ -76,7 +88,8 @@ class Encoder {
 
   private pushed(frame: Frame): void {
     frame.index++;
-    if (frame.tag !== RECORD) packItems(this.builder, frame.index);
+    if (frame.tag === VECTOR) packArray(this.builder, frame.index);
+    else if (frame.tag !== RECORD) packItems(this.builder, frame.index);
   }
 
   /** Pushes a value and returns true, or opens a frame for it. */
@@ -235,7 +248,7 @@ class Encoder {
     const { builder } = this;
     const { tag, end } = frame;
     if (isObject(tag)) return builder.closeObject(end);
-    if (tag === VECTOR) return closeVector(builder, end);
+    if (tag === VECTOR) return this.numbers.count > 0 ? this.numbers.close() : closeArray(builder, end);
     if (tag === ERROR) return builder.node(ERROR, 4);
     if (tag === SET) this.closeKeys(frame);
     else closeVector(builder, end);

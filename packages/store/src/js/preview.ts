@@ -7,12 +7,12 @@ import { Entries, kindOf, lengthOf, memberAt } from '../nodes/members.js';
 import { readPrimitive } from '../nodes/primitives.js';
 import { readString, stringLength } from '../nodes/strings.js';
 import { hasEntries, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
-import { itemAt } from '../nodes/vectors.js';
+import { itemAt, numberAt } from '../nodes/vectors.js';
 import type { Context } from '../thread/context.js';
 import type { Lease } from '../thread/leases.js';
 import { numberText, symbolText } from './spelling.js';
 
-const { HOLE } = IMMEDIATE;
+const { HOLE, PACKED } = IMMEDIATE;
 const { ANNOTATED, BIGINT, BINARY, DATE, MAP, PLACEHOLDER, REAL, ROPE, SET } = TAG;
 const MAX_DEPTH = 6;
 const MAX_MEMBERS = 20;
@@ -36,7 +36,10 @@ class Preview {
     const tag = tagOf(words, ref);
     if (isPrimitive(tag)) return this.primitive(ref, tag);
     const length = lengthOf(words, ref);
-    const member = (index: number): string => this.of(memberAt(words, ref, index), depth - 1);
+    const member = (index: number): string => {
+      const found = memberAt(words, ref, index);
+      return found === PACKED ? plainText(numberAt(words, ref, index)) : this.of(found, depth - 1);
+    };
     if (isVector(tag)) return `[${this.list(length, depth, member)}]`;
     if (hasEntries(tag)) return this.entries(ref, tag, depth);
     if (tag === BINARY) return `${readString(words, words[ref + 1])}(${byteLength(words, ref)} bytes)`;
@@ -82,8 +85,12 @@ class Preview {
       return JSON.stringify(value.slice(0, MAX_STRING)) + (more > 0 ? `... ${more} more characters` : '');
     }
     if (tag === REAL) return numberText(value as number, true);
-    return typeof value === 'bigint' ? `${value}n` : Object.is(value, -0) ? '-0' : String(value);
+    return plainText(value);
   }
+}
+
+function plainText(value: unknown): string {
+  return typeof value === 'bigint' ? `${value}n` : Object.is(value, -0) ? '-0' : String(value);
 }
 
 /** `depth` is what `util.inspect` passes: the levels that are left, or null for all. */

@@ -14,14 +14,23 @@ interface ViewClass {
   new (buffer: ArrayBuffer): object;
 }
 
+interface Elements extends ArrayLike<number | bigint> {
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** An element is copied here, and read through a view of its class. */
+const wordScratch = new Int32Array(2);
+const byteScratch = new Uint8Array(wordScratch.buffer);
+const scratchViews = new Map<string, Elements>();
+
 function classNamed(name: string): ViewClass {
   const found = CLASSES.test(name) ? (globalThis as unknown as Record<string, ViewClass>)[name] : undefined;
   if (found === undefined) throw new InvalidArgumentError('This engine has no such class of binary data.');
   return found;
 }
 
-function bytesOf(words: Int32Array, block: number, length: number): Uint8Array {
-  return new Uint8Array(words.buffer, (block + 1) * 4, length);
+function bytesOf(words: Int32Array, block: number, offset: number, length: number): Uint8Array {
+  return new Uint8Array(words.buffer, (block + 1) * 4 + offset, length);
 }
 
 /** `name` is that of the class, such as Uint8Array. Throws if there is none, or the length does not suit it. */
@@ -38,7 +47,7 @@ export function pushBinary(builder: Stack & { string(text: string): void }, name
     const size = (part.length + 3) >> 2;
     const block = builder.pushData(dataHeader(TAG.BLOCK, size));
     words[block + size] = 0;
-    bytesOf(words, block, part.length).set(part);
+    bytesOf(words, block, 0, part.length).set(part);
     packItems(builder, ++blocks);
   }
   closeVector(builder, blocks);
@@ -57,22 +66,60 @@ export function byteAt(words: Int32Array, binary: number, index: number): number
   return byteScratch[offset & 3];
 }
 
-const wordScratch = new Int32Array(1);
-const byteScratch = new Uint8Array(wordScratch.buffer);
+/** The element of a typed array of the class with this name. Anything else has bytes. */
+export function elementAt(words: Int32Array, binary: number, name: string, index: number): number | bigint {
+  const view = scratchView(name);
+  const start = index * view.BYTES_PER_ELEMENT;
+  const offset = start % BLOCK_BYTES;
+  const at = itemAt(words, words[binary + 2], (start - offset) / BLOCK_BYTES) + 1 + (offset >> 2);
+  wordScratch[0] = words[at];
+  if (view.BYTES_PER_ELEMENT === 8) wordScratch[1] = words[at + 1];
+  return view[(offset & 3) / view.BYTES_PER_ELEMENT];
+}
 
-/** A private copy of the bytes. */
-export function readBytes(words: Int32Array, binary: number): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(byteLength(words, binary));
+export function elementBytes(name: string): number {
+  return scratchView(name).BYTES_PER_ELEMENT;
+}
+
+function scratchView(name: string): Elements {
+  let view = scratchViews.get(name);
+  if (view === undefined) {
+    const type = classNamed(name);
+    view = type.BYTES_PER_ELEMENT === undefined ? byteScratch : (new type(wordScratch.buffer) as Elements);
+    scratchViews.set(name, view);
+  }
+  return view;
+}
+
+/** A private copy of the bytes, or of those from `start` up to `end`. */
+export function readBytes(
+  words: Int32Array,
+  binary: number,
+  start = 0,
+  end = byteLength(words, binary),
+): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(end - start);
   const blocks = new Cursor(words, words[binary + 2]);
-  for (let i = 0, start = 0; i < blocks.length; i++, start += BLOCK_BYTES) {
-    bytes.set(bytesOf(words, blocks.at(i), Math.min(BLOCK_BYTES, bytes.length - start)), start);
+  for (let at = start; at < end; ) {
+    const offset = at % BLOCK_BYTES;
+    const length = Math.min(BLOCK_BYTES - offset, end - at);
+    bytes.set(bytesOf(words, blocks.at((at - offset) / BLOCK_BYTES), offset, length), at - start);
+    at += length;
   }
   return bytes;
 }
 
 /** A private copy, of the class that was stored. */
 export function readBinary(words: Int32Array, binary: number): object {
-  const name = readString(words, words[binary + 1]);
-  const { buffer } = readBytes(words, binary);
+  return wrap(readString(words, words[binary + 1]), readBytes(words, binary));
+}
+
+/** `readBinary` for the elements from `start` up to `end`. */
+export function sliceBinary(words: Int32Array, binary: number, name: string, start: number, end: number): object {
+  const size = elementBytes(name);
+  return wrap(name, readBytes(words, binary, start * size, end * size));
+}
+
+function wrap(name: string, { buffer }: Uint8Array<ArrayBuffer>): object {
   return name === 'ArrayBuffer' ? buffer : new (classNamed(name))(buffer);
 }

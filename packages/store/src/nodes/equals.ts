@@ -4,16 +4,18 @@
  * equivalence of finite automata", 1971).
  */
 import { HEADER, type Ref } from '@termheap/core';
-import { TAG, tagOf } from './layout.js';
+import { readDouble } from './doubles.js';
+import { IMMEDIATE, TAG, tagOf } from './layout.js';
 import { Entries, findPosition, kindOf, lengthOf, memberAt } from './members.js';
 import { readPrimitive } from './primitives.js';
 import { RefMap } from './ref-map.js';
 import { keepSpecimens } from './specimens.js';
-import { hasEntries, isContainer, isPrimitive, isVector } from './tags.js';
+import { hasEntries, isContainer, isPacked, isPrimitive, isVector } from './tags.js';
 import { Cursor } from './vectors.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
-const { SET } = TAG;
+const { PACKED } = IMMEDIATE;
+const { NUMBER, SET } = TAG;
 
 class Comparison {
   private readonly parents = new RefMap<number>();
@@ -74,6 +76,8 @@ class Comparison {
   private haveOneForm(a: Ref, b: Ref, tag: number): boolean {
     const { words } = this;
     if (words[a] !== words[b]) return false;
+    // The same decimals may have different divisors.
+    if (isPacked(tag)) return false;
     if (hasEntries(tag)) return words[a + 1] === words[b + 1];
     for (let i = words[a] & LENGTH_MASK; i > 0; i--) {
       if ((words[a + i] <= 0 || words[b + i] <= 0) && words[a + i] !== words[b + i]) return false;
@@ -96,9 +100,19 @@ class Comparison {
       const index = left.skipHoles(from);
       if (index !== right.skipHoles(from)) return false;
       if (index >= left.length) return true;
-      if (!this.expect(left.at(index), right.at(index))) return false;
+      const [x, y] = [left.at(index), right.at(index)];
+      if (x === PACKED || y === PACKED) {
+        if (!Object.is(this.doubleAt(left, index), this.doubleAt(right, index))) return false;
+      } else if (!this.expect(x, y)) return false;
       from = index + 1;
     }
+  }
+
+  /** An item that is a number and no small integer, packed or not. */
+  private doubleAt(items: Cursor, index: number): number | undefined {
+    const item = items.at(index);
+    if (item === PACKED) return items.number(index);
+    return tagOf(this.words, item) === NUMBER ? readDouble(this.words, item + 1) : undefined;
   }
 
   /** Keys that are primitives are looked up. The others are paired in order, since no hash finds them. */

@@ -1,4 +1,5 @@
-import { halvesOf, type Primitive } from './primitives.js';
+import { halvesOf } from './doubles.js';
+import type { Primitive } from './primitives.js';
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);

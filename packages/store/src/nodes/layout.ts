@@ -7,6 +7,7 @@
  *   ...1    an integer from -2^28 to 2^28 - 1
  *   ..10    a string of at most four characters from U+0001 to U+007F, seven bits each
  *   ..00    minus a header: undefined, null, false, true, a hole, or a function symbol of arity 0
+ *           PACKED is one of these, but is never stored: readers give it for a number that lies in a packed leaf
  *   0       a child that `link` has yet to fill; no finished term has one
  *
  * Data nodes:
@@ -15,6 +16,8 @@
  *   UTF16 + p     two code units a word, likewise; only if one of them is above U+00FF
  *   NUMBER        a double that is no immediate; NaN has one form
  *   REAL          a double that is a safe integer, written as an ATerm real: 1.0 is not 1
+ *   DOUBLES       double ...                       a packed leaf: it may take the place of any leaf of an array
+ *   DECIMALS      divisor | 32-bit integer ...     likewise. With more than WIDTH numbers, either has height 1
  *   BUCKET        hash, position, hash, position, ...
  *   BLOCK         bytes, the last word padded with 0
  *
@@ -41,7 +44,7 @@
  *   SYMBOL + n    argument ...                     an application of symbol number n; a quoted constant is a string
  *
  * A primitive has exactly one form, so two are equal if their nodes are, word for word. A container has many: a vector's
- * nodes need not be full, and hashes differ between stores.
+ * nodes need not be full, its numbers need not be packed, and hashes differ between stores.
  */
 import { HEADER, type Ref } from '@termheap/core';
 
@@ -63,7 +66,9 @@ export const TAG = Object.freeze({
   NUMBER: 15,
   REAL: 16,
   BIGINT: 17,
-  /** Every lower tag is a primitive's. The tags from here to RECORD are vectors, by height. */
+  /** Every lower tag is a primitive's. The tags from here to RECORD are vectors: packed leaves, then the others by height. */
+  DOUBLES: 22,
+  DECIMALS: 23,
   VECTOR: 24,
   RECORD: 40,
   DICTIONARY: 41,
@@ -108,6 +113,7 @@ export const IMMEDIATE = Object.freeze({
   FALSE: constant(TAG.FALSE),
   TRUE: constant(TAG.TRUE),
   HOLE: constant(TAG.HOLE),
+  PACKED: constant(TAG.NUMBER),
 } as const);
 
 const { INTEGER, SHORT_STRING } = TAG;

@@ -110,7 +110,7 @@ export function findPosition(words: Int32Array, hashSeed: number, ref: Ref, key:
   return !isPrimitive(tag) && index < lengthOf(words, ref) ? index : -1;
 }
 
-/** The member at a position that the container has. That of a Set is its key. */
+/** The member at a position that the container has. That of a Set is its key. In an array it may be PACKED. */
 export function memberAt(words: Int32Array, ref: Ref, position: number): Ref {
   const tag = tagOf(words, ref);
   if (tag === RECORD) return words[ref + 2 + position] as Ref;

@@ -67,6 +67,25 @@ export function readString(words: Int32Array, ref: number): string {
   return fromCharCode.apply(undefined, units);
 }
 
+/** The code units from `start` up to `end`, which are within the string. Of a rope it reads only their chunks. */
+export function sliceString(words: Int32Array, ref: number, start: number, end: number): string {
+  if (ref <= 0) return readString(words, ref).slice(start, end);
+  const tag = words[ref] >> TAG_SHIFT;
+  if (tag !== ROPE) {
+    const units = unitList(end - start);
+    const unitAt = isLatin1(tag) ? latin1At : utf16At;
+    for (let i = start; i < end; i++) units[i - start] = unitAt(words, ref, i);
+    return fromCharCode.apply(undefined, units);
+  }
+  const chunks = new Cursor(words, words[ref + 1]);
+  const parts: string[] = [];
+  for (let base = start - (start % CHUNK_LENGTH); base < end; base += CHUNK_LENGTH) {
+    const chunk = chunks.at(base / CHUNK_LENGTH);
+    parts.push(sliceString(words, chunk, Math.max(start - base, 0), Math.min(end - base, CHUNK_LENGTH)));
+  }
+  return parts.join('');
+}
+
 /** Whether a stored string is this one. It copies nothing but a rope of the right length. */
 export function stringEquals(words: Int32Array, ref: number, text: string): boolean {
   if (ref <= 0) return ref === shortString(text);

@@ -1,16 +1,36 @@
 /** What a tag says about its node. No other file relies on the order of the tags. */
 import { TAG } from './layout.js';
 
-const { ANNOTATED, BIGINT, DICTIONARY, MAP, RECORD, ROPE, SET, SHORT_STRING, SYMBOL, UTF16, VECTOR } = TAG;
+const {
+  ANNOTATED,
+  BIGINT,
+  DICTIONARY,
+  DOUBLES,
+  INTEGER,
+  MAP,
+  NUMBER,
+  RECORD,
+  ROPE,
+  SET,
+  SHORT_STRING,
+  SYMBOL,
+  UTF16,
+  VECTOR,
+} = TAG;
 
 /** A hole counts as one, and reads as undefined. */
 export function isPrimitive(tag: number): boolean {
-  return tag < VECTOR;
+  return tag < DOUBLES;
 }
 
 /** A primitive that is an immediate or one data node. */
 export function isFlatPrimitive(tag: number): boolean {
   return tag < BIGINT && tag !== ROPE;
+}
+
+/** A number that may be packed, which a REAL may not. */
+export function isNumber(tag: number): boolean {
+  return tag === INTEGER || tag === NUMBER;
 }
 
 export function isString(tag: number): boolean {
@@ -24,7 +44,17 @@ export function isLatin1(tag: number): boolean {
 
 /** An array, or an ATerm list. */
 export function isVector(tag: number): boolean {
-  return tag >= VECTOR && tag < RECORD;
+  return tag >= DOUBLES && tag < RECORD;
+}
+
+/** A vector that is one data node of numbers. */
+export function isPacked(tag: number): boolean {
+  return tag >= DOUBLES && tag < VECTOR;
+}
+
+/** For the tag of a vector: whether it has items, packed or not, and no vectors below it. */
+export function isLeaf(tag: number): boolean {
+  return tag <= VECTOR;
 }
 
 /** A plain object, in either form. */
@@ -53,7 +83,7 @@ export function hasTable(tag: number): boolean {
 
 /** An array, object, Map or Set. */
 export function isContainer(tag: number): boolean {
-  return tag >= VECTOR && tag <= SET;
+  return tag >= DOUBLES && tag <= SET;
 }
 
 /** An application, tuple, placeholder or annotated term. It has no JavaScript form, and its members are its children. */
@@ -67,5 +97,5 @@ export function isApplication(tag: number): boolean {
 
 /** Whether its members can be replaced. Those of a Set are its keys, and cannot. */
 export function isEditable(tag: number): boolean {
-  return (tag >= VECTOR && tag <= MAP) || tag >= ANNOTATED;
+  return (tag >= DOUBLES && tag <= MAP) || tag >= ANNOTATED;
 }

@@ -6,7 +6,9 @@
  */
 import { HEADER, LimitError, type Ref } from '@termheap/core';
 import { IMMEDIATE, SIZE, TAG } from './layout.js';
+import { packedAt, packedItem, packedLength } from './packed.js';
 import type { Stack } from './stack.js';
+import { isLeaf } from './tags.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
 const { HOLE } = IMMEDIATE;
@@ -22,8 +24,9 @@ export function checkLength(length: number): void {
 
 export function vectorLength(words: Int32Array, vector: number): number {
   const header = words[vector];
-  const length = header & LENGTH_MASK;
-  return header >> TAG_SHIFT === VECTOR ? length : -words[vector + length];
+  const tag = header >> TAG_SHIFT;
+  if (tag === VECTOR) return header & LENGTH_MASK;
+  return isLeaf(tag) ? packedLength(words, vector) : -words[vector + (header & LENGTH_MASK)];
 }
 
 /** Which child of a node above the leaves has the item at `index`. */
@@ -41,26 +44,42 @@ export function itemsBefore(words: Int32Array, node: number, branch: number): nu
   return branch === 0 ? 0 : -words[node + ((words[node] & LENGTH_MASK) >> 1) + branch];
 }
 
-/** The borrowed item, or hole, at an index below the vector's length. */
+/** The borrowed item, hole or marker PACKED at an index below the vector's length. */
 export function itemAt(words: Int32Array, vector: number, index: number): Ref {
   let node = vector;
   let rest = index;
-  while (words[node] >> TAG_SHIFT !== VECTOR) {
+  while (!isLeaf(words[node] >> TAG_SHIFT)) {
     const branch = branchOf(words, node, rest);
     rest -= itemsBefore(words, node, branch);
     node = words[node + 1 + branch];
     if (node === HOLE) return HOLE;
   }
-  return words[node + 1 + rest] as Ref;
+  return itemInLeaf(words, node, rest);
+}
+
+/** The number at an index that has one in a packed leaf. */
+export function numberAt(words: Int32Array, vector: number, index: number): number {
+  let node = vector;
+  let rest = index;
+  while (!isLeaf(words[node] >> TAG_SHIFT)) {
+    const branch = branchOf(words, node, rest);
+    rest -= itemsBefore(words, node, branch);
+    node = words[node + 1 + branch];
+  }
+  return packedAt(words, node, rest);
+}
+
+function itemInLeaf(words: Int32Array, leaf: number, index: number): Ref {
+  return words[leaf] >> TAG_SHIFT === VECTOR ? (words[leaf + 1 + index] as Ref) : packedItem(words, leaf, index);
 }
 
 /** Reads a borrowed vector at indexes that do not go down, in constant time for each. */
 export class Cursor {
   readonly length: number;
   /** The leaf, or hole, that has the items from `start` up to `end`. */
-  private leaf = 0;
-  private start = 0;
-  private end = 0;
+  leaf = 0;
+  start = 0;
+  end = 0;
 
   constructor(
     private readonly words: Int32Array,
@@ -69,16 +88,22 @@ export class Cursor {
     this.length = vectorLength(words, vector);
   }
 
-  /** The borrowed item, or hole, at an index below the length. */
+  /** The borrowed item, hole or marker PACKED at an index below the length. */
   at(index: number): Ref {
     if (index >= this.end) this.seek(index);
-    return this.leaf === HOLE ? HOLE : (this.words[this.leaf + 1 + index - this.start] as Ref);
+    return this.leaf === HOLE ? HOLE : itemInLeaf(this.words, this.leaf, index - this.start);
   }
 
-  /** The first index from `from` on that has no hole, or the length. It leaps over runs of holes. */
-  skipHoles(from: number): number {
+  /** The number at an index that has one in a packed leaf. */
+  number(index: number): number {
+    if (index >= this.end) this.seek(index);
+    return packedAt(this.words, this.leaf, index - this.start);
+  }
+
+  /** The first index from `from` on that has no hole, or one that is not below `end`. It leaps over runs of holes. */
+  skipHoles(from: number, end = this.length): number {
     let index = from;
-    while (index < this.length && this.at(index) === HOLE) index = this.leaf === HOLE ? this.end : index + 1;
+    while (index < end && this.at(index) === HOLE) index = this.leaf === HOLE ? this.end : index + 1;
     return index;
   }
 
@@ -89,12 +114,13 @@ export class Cursor {
     return items;
   }
 
-  private seek(index: number): void {
+  /** Moves to the leaf that has an index below the length. */
+  seek(index: number): void {
     const { words } = this;
     let node = this.vector;
     let start = 0;
     let end = this.length;
-    while (node !== HOLE && words[node] >> TAG_SHIFT !== VECTOR) {
+    while (node !== HOLE && !isLeaf(words[node] >> TAG_SHIFT)) {
       const branch = branchOf(words, node, index - start);
       end = start + itemsBefore(words, node, branch + 1);
       start += itemsBefore(words, node, branch);
@@ -109,6 +135,11 @@ export class Cursor {
 /** Call this after each item that is pushed. `count` includes that item. */
 export function packItems(stack: Stack, count: number): void {
   if ((count & DIGIT) === 0) packFrom(stack, count, 0);
+}
+
+/** `packItems` for a count that fills a leaf, once that leaf has been made. */
+export function packLeaves(stack: Stack, count: number): void {
+  packFrom(stack, count, 1);
 }
 
 /** Adds `holes` holes after `count` items, in time logarithmic in their number. It does its own packing. */
@@ -128,8 +159,18 @@ export function pushHoles(stack: Stack, count: number, holes: number): void {
 /** Replaces `count` packed items by their vector, and returns it, borrowed. Up to WIDTH - 1 items need no packing. */
 export function closeVector(stack: Stack, count: number): Ref {
   if (count < WIDTH) return stack.node(VECTOR, count);
-  let carry = 0;
-  for (let height = 0, digits = count, span = 1; digits > 0; height++, digits >>= WIDTH_BITS, span *= WIDTH) {
+  if ((count & DIGIT) !== 0) stack.node(VECTOR, count & DIGIT);
+  return closeLeaves(stack, count);
+}
+
+/** `closeVector` for at least WIDTH items, once the last of them are in a leaf too. */
+export function closeLeaves(stack: Stack, count: number): Ref {
+  let carry = Math.min(count & DIGIT, 1);
+  for (
+    let height = 1, digits = count >> WIDTH_BITS, span = WIDTH;
+    digits > 0;
+    height++, digits >>= WIDTH_BITS, span *= WIDTH
+  ) {
     const children = (digits & DIGIT) + carry;
     if (children === 0 || (digits === 1 && carry === 0 && stack.top() !== HOLE)) continue;
     pushLevel(stack, height, children, count % (span * WIDTH));

@@ -7,7 +7,7 @@ import { escapeText, numberText, symbolText } from '../../js/spelling.js';
 import { byteLength, readBytes } from '../../nodes/binary.js';
 import { childrenOf } from '../../nodes/compose.js';
 import { type Folder, fold } from '../../nodes/fold.js';
-import { TAG, tagOf } from '../../nodes/layout.js';
+import { IMMEDIATE, TAG, tagOf } from '../../nodes/layout.js';
 import { Entries } from '../../nodes/members.js';
 import { readPrimitive } from '../../nodes/primitives.js';
 import { readString, stringLength } from '../../nodes/strings.js';
@@ -17,6 +17,7 @@ import type { FunctionSymbol } from '../../shared/symbols.js';
 import type { Context } from '../../thread/context.js';
 
 const { ANNOTATED, BINARY, BOXED, DATE, ERROR, MAP, PLACEHOLDER, REAL, REGEXP, SET, TUPLE } = TAG;
+const { PACKED } = IMMEDIATE;
 const MAX_TEXT_LENGTH = 250_000_000;
 /** What stands before the parts of a node that has no symbol. */
 const NAMES: Readonly<Record<number, string>> = {
@@ -77,8 +78,8 @@ class Printer implements Folder<string> {
     const tag = tagOf(words, ref);
     this.marks.push(this.waiting);
     if (ref <= 0 || isPrimitive(tag) || tag === BINARY) return [];
-    if (isVector(tag)) return new Cursor(words, ref).items();
-    if (tag === ANNOTATED) return [words[ref + 1] as Ref].concat(new Cursor(words, words[ref + 2]).items());
+    if (isVector(tag)) return this.itemsWithNodes(ref);
+    if (tag === ANNOTATED) return [words[ref + 1] as Ref].concat(this.itemsWithNodes(words[ref + 2] as Ref));
     if (!hasEntries(tag)) return childrenOf(words, ref);
     const parts: Ref[] = [];
     for (const entries = new Entries(words, ref); entries.next(); ) {
@@ -111,15 +112,21 @@ class Printer implements Folder<string> {
     return ref > 0 ? `${this.name(tag)}(${join(texts)})` : this.name(tag);
   }
 
+  private itemsWithNodes(vector: Ref): Ref[] {
+    return new Cursor(this.words, vector).items().filter((item) => item !== PACKED);
+  }
+
   private items(vector: Ref, texts: string[]): string {
     const cursor = new Cursor(this.words, vector);
     if (cursor.length === texts.length) return join(texts);
-    checkLength((cursor.length - texts.length) * 'undefined,'.length);
     const runs: string[] = [];
-    for (let from = 0, taken = 0; from < cursor.length; ) {
+    for (let from = 0, taken = 0, holes = 0; from < cursor.length; ) {
       const index = cursor.skipHoles(from);
+      holes += index - from;
+      checkLength(holes * 'undefined,'.length);
       if (index > from) runs.push(`${'undefined,'.repeat(index - from - 1)}undefined`);
-      if (index < cursor.length) runs.push(texts[taken++]);
+      if (index === cursor.length) break;
+      runs.push(cursor.at(index) === PACKED ? numberText(cursor.number(index), false) : texts[taken++]);
       from = index + 1;
     }
     return join(runs);

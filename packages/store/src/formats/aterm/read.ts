@@ -1,9 +1,9 @@
 /** From ATerm text to nodes. */
 import type { Ref } from '@termheap/core';
+import { closeArray, packArray } from '../../nodes/arrays.js';
 import { TAG } from '../../nodes/layout.js';
 import { pushNumber, pushReal } from '../../nodes/primitives.js';
 import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
-import { closeVector, packItems } from '../../nodes/vectors.js';
 import { type Builder, build } from '../../thread/builder.js';
 import type { Context } from '../../thread/context.js';
 import { readText, type Sink } from './grammar.js';
@@ -65,11 +65,11 @@ class NodeSink implements Sink {
   }
 
   item(count: number): void {
-    packItems(this.builder, count);
+    packArray(this.builder, count);
   }
 
   list(length: number): void {
-    closeVector(this.builder, length);
+    closeArray(this.builder, length);
   }
 
   annotated(): void {

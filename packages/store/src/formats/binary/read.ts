@@ -1,6 +1,7 @@
 /** From bytes to nodes. It trusts nothing: what it accepts, the rest of the store can read. No call nests. */
 import { HEADER, type Header, InvalidArgumentError, type Ref } from '@termheap/core';
 import { CycleError } from '../../errors.js';
+import { closeArray, NumberRun, packArray } from '../../nodes/arrays.js';
 import { pushBinary } from '../../nodes/binary.js';
 import { IMMEDIATE, TAG } from '../../nodes/layout.js';
 import { pushNumber, pushReal } from '../../nodes/primitives.js';
@@ -36,12 +37,15 @@ class BinaryReader {
   private readonly values: (string | Ref)[] = [];
   private readonly shapes: { readonly ref: Ref; readonly length: number }[] = [];
   private readonly symbols: FunctionSymbol[] = [];
+  private readonly numbers: NumberRun;
 
   constructor(
     private readonly context: Context,
     private readonly builder: Builder,
     private readonly input: Input,
-  ) {}
+  ) {
+    this.numbers = new NumberRun(builder);
+  }
 
   run(): void {
     const { frames } = this;
@@ -62,6 +66,12 @@ class BinaryReader {
 
   private member(frame: Frame): void {
     const op = this.input.byte();
+    if (frame.op === OP.ARRAY && frame.done === this.numbers.count && (op === OP.INTEGER || op === OP.NUMBER)) {
+      this.numbers.add(this.number(op));
+      frame.done++;
+      return;
+    }
+    this.numbers.spill();
     if (op !== OP.HOLES) {
       if (this.value(op)) this.pushed(frame);
       return;
@@ -79,6 +89,7 @@ class BinaryReader {
     frame.keys?.push(builder.keyAt(builder.top()));
     frame.done++;
     if (frame.op === OP.OBJECT) builder.packValues(frame.done, frame.length);
+    else if (frame.op === OP.ARRAY) packArray(builder, frame.done);
     else if (frame.tag === 0) packItems(builder, frame.done);
   }
 
@@ -86,10 +97,7 @@ class BinaryReader {
   private value(op: number): boolean {
     const { builder, input } = this;
     if (op <= OP.TRUE) builder.push(CONSTANTS[op]);
-    else if (op === OP.INTEGER) {
-      const code = input.count();
-      pushNumber(builder, (code >>> 1) ^ -(code & 1));
-    } else if (op === OP.NUMBER) pushNumber(builder, input.double());
+    else if (op === OP.INTEGER || op === OP.NUMBER) pushNumber(builder, this.number(op));
     else if (op === OP.REAL) pushReal(builder, input.double());
     else if (op === OP.REPEAT) this.repeat(input.count());
     else if (op === OP.LATIN1 || op === OP.UTF16) builder.string(this.string(op));
@@ -99,6 +107,12 @@ class BinaryReader {
       this.values[number] = pushBinary(builder, this.string(input.byte()), input.block());
     }
     return true;
+  }
+
+  private number(op: number): number {
+    if (op === OP.NUMBER) return this.input.double();
+    const code = this.input.count();
+    return (code >>> 1) ^ -(code & 1);
   }
 
   private repeat(number: number): void {
@@ -181,9 +195,10 @@ class BinaryReader {
     const { builder } = this;
     if (op === OP.OBJECT) return builder.closeObject(length);
     if (op === OP.SET) return builder.node(TAG.SET, 1);
-    if (op === OP.ARRAY || op === OP.MAP) {
-      const vector = closeVector(builder, length);
-      return op === OP.ARRAY ? vector : builder.node(TAG.MAP, 2);
+    if (op === OP.ARRAY) return this.numbers.count > 0 ? this.numbers.close() : closeArray(builder, length);
+    if (op === OP.MAP) {
+      closeVector(builder, length);
+      return builder.node(TAG.MAP, 2);
     }
     if (op === OP.APPLICATION) return builder.apply(this.context.symbols.ofTag(tag)?.header as Header);
     if (FIXED_NODES[op].accepts?.(builder.words, builder.topmost(length)) === false) {

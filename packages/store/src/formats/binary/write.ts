@@ -15,7 +15,7 @@ import type { Context } from '../../thread/context.js';
 import { OP } from './format.js';
 import { Output } from './output.js';
 
-const { HOLE } = IMMEDIATE;
+const { HOLE, PACKED } = IMMEDIATE;
 const { BINARY, INTEGER, MAP, NUMBER, REAL, RECORD, TUPLE } = TAG;
 const CONSTANTS: Readonly<Record<number, number>> = {
   [TAG.UNDEFINED]: OP.UNDEFINED,
@@ -44,7 +44,7 @@ class BinaryWriter {
   private readonly shapes = new RefMap<number>();
   private shapeCount = 0;
   private readonly symbols = new Map<number, number>();
-  /** What is yet to be written, last first. A hole has the length of its run below it. */
+  /** What is yet to be written, last first. A hole has the length of its run below it, and PACKED its number. */
   private readonly pending: number[] = [];
 
   constructor(private readonly context: Context) {
@@ -55,7 +55,10 @@ class BinaryWriter {
     const { pending, output } = this;
     for (pending.push(root); pending.length > 0; ) {
       const ref = pending.pop() as Ref;
-      if (ref !== HOLE) this.value(ref);
+      if (ref === PACKED) {
+        output.byte(OP.NUMBER);
+        output.double(pending.pop() as number);
+      } else if (ref !== HOLE) this.value(ref);
       else {
         output.byte(OP.HOLES);
         output.count(pending.pop() as number);
@@ -120,7 +123,9 @@ class BinaryWriter {
     for (let from = 0; from < cursor.length; ) {
       const index = cursor.skipHoles(from);
       if (index > from) members.push(HOLE, index - from);
-      if (index < cursor.length) members.push(cursor.at(index));
+      if (index === cursor.length) break;
+      members.push(cursor.at(index));
+      if (cursor.at(index) === PACKED) members.push(cursor.number(index));
       from = index + 1;
     }
     for (let i = members.length - 1; i >= 0; i--) this.pending.push(members[i]);

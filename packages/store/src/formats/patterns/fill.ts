@@ -1,7 +1,7 @@
 /** Runs the steps of a pattern forwards, which builds each subterm after its parts. */
 import { InvalidArgumentError, type Ref } from '@termheap/core';
 import { pushValue } from '../../js/encode.js';
-import { itemsOf, makeTerm, makeVector } from '../../nodes/compose.js';
+import { itemsOf, makeArray, makeTerm } from '../../nodes/compose.js';
 import { constant, TAG, tagOf } from '../../nodes/layout.js';
 import { kindOf } from '../../nodes/members.js';
 import { pushReal } from '../../nodes/primitives.js';
@@ -41,8 +41,8 @@ export function fill(context: Context, steps: readonly Step[], values: Readonly<
         if (!stored.has(name)) stored.set(name, store(context, builder, type, values[name]));
         parts.push(checkType(words, step, stored.get(name) as Ref));
       } else if (step.op === 'list') {
-        const tail = step.hasTail ? itemsOf(words, parts.pop() as Ref) : [];
-        parts.push(makeVector(builder, parts.splice(parts.length - step.length).concat(tail)));
+        const tail = step.hasTail ? itemsOf(builder, parts.pop() as Ref) : [];
+        parts.push(makeArray(builder, parts.splice(parts.length - step.length).concat(tail)));
       } else if (isApplication(step.tag) && step.length === 0) parts.push(constant(step.tag));
       else parts.push(makeTerm(builder, step.tag, parts.splice(parts.length - step.length)));
     }

@@ -1,12 +1,13 @@
 /** Runs the steps of a pattern backwards, which meets each subterm before its parts. */
 import type { Ref } from '@termheap/core';
-import { childrenOf, itemsOf } from '../../nodes/compose.js';
+import { checkListed, childrenOf } from '../../nodes/compose.js';
 import { equal } from '../../nodes/equals.js';
 import { IMMEDIATE, TAG, tagOf } from '../../nodes/layout.js';
 import { readPrimitive } from '../../nodes/primitives.js';
 import { isVector } from '../../nodes/tags.js';
-import { itemAt, vectorLength } from '../../nodes/vectors.js';
+import { Cursor, vectorLength } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
+import { itemOf } from '../../thread/lookup.js';
 import { borrow, expose, type Term } from '../../thread/terms.js';
 import { type Hole, type Step, typeOf } from './compile.js';
 
@@ -41,9 +42,7 @@ class Match {
     if (typeof subject === 'object') {
       if (step.op === 'list') return this.list(step, subject.list);
       const hole = step as Hole;
-      return (
-        hole.name === '_' || this.bind(hole, subject.list === 0 ? [] : itemsOf(words, subject.list, subject.start))
-      );
+      return hole.name === '_' || this.bind(hole, subject.list === 0 ? [] : this.items(subject.list, subject.start));
     }
     const isAnnotated = tagOf(words, subject) === ANNOTATED;
     const bare = isAnnotated ? (words[subject + 1] as Ref) : subject;
@@ -74,12 +73,17 @@ class Match {
     const { words, subjects } = this;
     const found = list === 0 ? 0 : vectorLength(words, list);
     if (hasTail ? found < length : found !== length) return false;
-    for (let i = 0; i < length; i++) {
-      const item = itemAt(words, list, i);
-      subjects.push(item === HOLE ? UNDEFINED : item);
-    }
+    if (length > 0) for (const item of this.items(list, 0, length)) subjects.push(item);
     if (hasTail) subjects.push({ list, start: length });
     return true;
+  }
+
+  private items(list: number, start: number, end = vectorLength(this.words, list)): Ref[] {
+    checkListed(end - start);
+    const cursor = new Cursor(this.words, list);
+    const items: Ref[] = [];
+    for (let i = start; i < end; i++) items.push(cursor.at(i) === HOLE ? UNDEFINED : itemOf(this.lease, cursor, i));
+    return items;
   }
 
   private bind(hole: Hole, refs: readonly Ref[]): boolean {

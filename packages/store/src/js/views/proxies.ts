@@ -2,13 +2,13 @@
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
 import { Entries, lengthOf } from '../../nodes/members.js';
-import { Cursor } from '../../nodes/vectors.js';
+import { Cursor, numberAt } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
 import { memberOf } from '../../thread/lookup.js';
 import { INSPECT, preview } from '../preview.js';
 import { readOnly, type ViewOf } from './common.js';
 
-const { HOLE } = IMMEDIATE;
+const { HOLE, PACKED } = IMMEDIATE;
 
 interface Target {
   readonly lease: Lease;
@@ -29,10 +29,12 @@ function handlerFor(
 ): ProxyHandler<Target> {
   const isLength = (key: string | symbol): boolean => prototype === Array.prototype && key === 'length';
   const lengthAt = ({ lease, ref }: Target): number => lengthOf(lease.context.words, ref);
+  const valueAt = ({ lease, ref }: Target, key: string | symbol, member: Ref): unknown =>
+    member === PACKED ? numberAt(lease.context.words, ref, Number(key)) : viewOf(lease, member);
   return {
     get(target, key, receiver) {
       const member = memberAt(target, key);
-      if (member !== HOLE) return viewOf(target.lease, member);
+      if (member !== HOLE) return valueAt(target, key, member);
       return isLength(key) ? lengthAt(target) : Reflect.get(prototype, key, receiver);
     },
     has: (target, key) => memberAt(target, key) !== HOLE || key in prototype,
@@ -41,7 +43,7 @@ function handlerFor(
       // A proxy may not describe a property as fixed unless its target has it so.
       if (isLength(key)) return { value: lengthAt(target), writable: true, enumerable: false, configurable: false };
       if (member === HOLE) return undefined;
-      return { value: viewOf(target.lease, member), writable: false, enumerable: true, configurable: true };
+      return { value: valueAt(target, key, member), writable: false, enumerable: true, configurable: true };
     },
     ownKeys({ lease, ref }) {
       lease.check();
