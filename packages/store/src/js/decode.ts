@@ -11,13 +11,14 @@ import { isFlatPrimitive, isObject, isPacked, isPrimitive, isTermOnly, isVector 
 import { Cursor, vectorLength } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
 import { CACHED_WORDS, type ReadCache } from '../thread/read-cache.js';
-import { borrow } from '../thread/terms.js';
+import { borrow, type Term } from '../thread/terms.js';
 import { ERROR_CLASSES } from './classify.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
 const { HOLE, PACKED } = IMMEDIATE;
 const { BINARY, BOXED, DATE, ERROR, MAP, RECORD, REGEXP, SET, VECTOR } = TAG;
 
+type TermOf = (lease: Lease, ref: Ref) => Term;
 type Plain = Record<string, unknown>;
 
 function define(target: object, key: string, value: unknown, enumerable: boolean): void {
@@ -32,7 +33,10 @@ class Decoder {
   private readonly targets: object[] = [];
   private readonly nodes: Ref[] = [];
 
-  constructor(private readonly lease: Lease) {
+  constructor(
+    private readonly lease: Lease,
+    private readonly termOf: TermOf = borrow,
+  ) {
     this.words = lease.context.words;
     this.cache = lease.context.cache;
   }
@@ -58,7 +62,7 @@ class Decoder {
   private value(ref: Ref): unknown {
     if (ref <= 0) {
       if ((ref & 1) !== 0) return integerValue(ref);
-      return isPrimitive(tagOf(this.words, ref)) ? this.cache.primitive(ref, 0) : borrow(this.lease, ref);
+      return isPrimitive(tagOf(this.words, ref)) ? this.cache.primitive(ref, 0) : this.termOf(this.lease, ref);
     }
     const header = this.words[ref];
     const tag = header >> TAG_SHIFT;
@@ -79,7 +83,7 @@ class Decoder {
     if (isPrimitive(tag)) return readPrimitive(this.words, ref);
     if (isPacked(tag)) return readPacked(this.words, ref);
     if (isVector(tag)) return this.later(ref, tag === VECTOR ? new Array(this.words[ref] & LENGTH_MASK) : []);
-    if (isTermOnly(tag)) return borrow(this.lease, ref);
+    if (isTermOnly(tag)) return this.termOf(this.lease, ref);
     if (tag === MAP) return this.later(ref, new Map());
     if (tag === SET) return this.later(ref, new Set());
     if (tag === BINARY) return readBinary(this.words, ref);
@@ -144,9 +148,9 @@ class Decoder {
   }
 }
 
-/** A private copy of a node that the lease keeps alive. What has no JavaScript form stays a borrowed Term. */
-export function decode(lease: Lease, ref: Ref): unknown {
-  return new Decoder(lease).run(ref);
+/** A private copy of a node that the lease keeps alive. What has no JavaScript form stays a Term, by default a borrowed one. */
+export function decode(lease: Lease, ref: Ref, termOf?: TermOf): unknown {
+  return new Decoder(lease, termOf).run(ref);
 }
 
 /** `decode` for the members of an array or a term from `start` up to `end`, as an array. */

@@ -14,6 +14,7 @@ import type { Context } from '../thread/context.js';
 import { asTerm, refOf } from '../thread/terms.js';
 import { type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
 import { Identities } from './identities.js';
+import { standIn } from './stand-ins.js';
 
 const { HOLE, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
@@ -94,7 +95,7 @@ class Encoder {
 
   /** Pushes a value and returns true, or opens a frame for it. */
   private visit(value: unknown): boolean {
-    if (typeof value === 'object' && value !== null) return this.visitObject(value);
+    if (typeof value === 'object' && value !== null) return this.visitObject(standIn(this.context, value));
     if (typeof value === 'function' || typeof value === 'symbol') {
       throw new UnsupportedValueError(`A ${typeof value}`, this.path());
     }
@@ -191,7 +192,8 @@ class Encoder {
   private keyMerger(): (key: unknown) => unknown {
     const { context } = this;
     const terms = new Map<Ref, unknown>();
-    return (key) => {
+    return (given) => {
+      const key = typeof given === 'object' && given !== null ? standIn(context, given) : given;
       const term = asTerm(key);
       if (term === undefined) return key;
       const ref = refOf(context, term);
@@ -262,6 +264,12 @@ class Encoder {
       return hasKeyedValues(tag) ? keys[index] : index;
     });
   }
+}
+
+/** Each call of the result pushes one value. An object that two of them have is stored once, so release nothing between them. */
+export function encoderFor(context: Context, builder: Builder): (value: unknown) => void {
+  const encoder = new Encoder(context, builder);
+  return (value) => encoder.run(value);
 }
 
 /** Pushes several values. An object that two of them have is stored once. */
