@@ -87,7 +87,10 @@ export function trackWorkers(): void {
 
 /** Undefined for what is no worker whose end can be learnt, and for one that exited before anybody watched it. */
 export function watchWorker(worker: object): WorkerWatch | undefined {
-  return watches.get(worker) ?? watch(worker, false);
+  const watched = watches.get(worker) ?? watch(worker, false);
+  // Node and Bun forget the id only once the thread has stopped, which may be a moment before they say so.
+  if ((worker as HostWorker).threadId === -1 && runtime() !== 'deno') watched?.end();
+  return watched;
 }
 
 export function watchAllWorkers(listener: ExitListener): () => void {

@@ -1,10 +1,6 @@
-/**
- * Reaps workers when they exit, without importing anything of Node's.
- *
- * A Node worker that has exited no longer tells its `threadId`. So from the moment a thread first opens a store, it notes the
- * id of each worker that it starts, which `process` announces.
- */
+/** Reaps workers for one store, when core's tracker has proof that they have ended. */
 import { InvalidArgumentError, onThreadExit } from '@termheap/core';
+import { runtime, trackWorkers, type WorkerWatch, watchWorker } from '@termheap/core/internal';
 
 /** What the store needs of a `Worker` from `node:worker_threads`. */
 export interface SupervisedWorker {
@@ -12,75 +8,72 @@ export interface SupervisedWorker {
   once(event: 'exit', listener: () => void): unknown;
 }
 
-interface Host {
-  readonly process?: { on?(event: 'worker', listener: (worker: SupervisedWorker) => void): unknown };
-}
+const REAP_BY_HAND =
+  'Let the worker close the store, or pass its store.threadId to reap() once you know that it has stopped.';
 
-const threadIds = new WeakMap<SupervisedWorker, number>();
-/** The supervisors that each running worker is to be reported to, by its id. */
-const running = new Map<number, Set<Supervisor>>();
-const supervisingAll = new Set<Supervisor>();
-let listening = false;
-
-function watch(worker: SupervisedWorker): void {
-  const { threadId } = worker;
-  if (threadId < 0 || threadIds.has(worker)) return;
-  const supervisors = new Set<Supervisor>();
-  threadIds.set(worker, threadId);
-  running.set(threadId, supervisors);
-  worker.once('exit', () => {
-    running.delete(threadId);
-    for (const supervisor of [...supervisors, ...supervisingAll]) supervisor.reap(threadId);
-  });
-}
-
-function threadIdOf(worker: SupervisedWorker): number {
-  if (typeof worker?.threadId !== 'number' || typeof worker.once !== 'function') {
+function watchOf(worker: SupervisedWorker): WorkerWatch {
+  const isObject = typeof worker === 'object' && worker !== null;
+  const watch = isObject && runtime() !== 'browser' ? watchWorker(worker) : undefined;
+  if (watch !== undefined) return watch;
+  if (isObject && worker.threadId < 0) {
     throw new InvalidArgumentError(
-      'Expected a Worker from worker_threads. A Web Worker does not tell when it has ended: ' +
-        'call store.superviseAll() here, and let the worker await announceThread() before it opens the store.',
+      'This worker has exited, and was started before any store was open here, so its threadId is unknown. ' +
+        'Supervise it sooner, or pass the threadId that it had to reap().',
     );
   }
-  watch(worker);
-  const threadId = threadIds.get(worker);
-  if (threadId !== undefined) return threadId;
+  const advice =
+    runtime() === 'deno'
+      ? REAP_BY_HAND
+      : 'In a browser, call store.superviseAll() here, and let the worker await announceThread() before it opens the store.';
   throw new InvalidArgumentError(
-    'This worker has exited, and was started before any store was open here, so its threadId is unknown. ' +
-      'Supervise it sooner, or pass the threadId that it had to reap().',
+    `Expected a Worker from worker_threads. A Web Worker does not tell when it has ended. ${advice}`,
   );
 }
 
-/** The id of a worker that has exited. */
 export function exitedThreadId(worker: SupervisedWorker): number {
-  const threadId = threadIdOf(worker);
-  if (worker.threadId >= 0) throw new InvalidArgumentError('This worker is still running. Use supervise().');
-  return threadId;
+  const watch = watchOf(worker);
+  if (watch.state !== 'ended') throw new InvalidArgumentError('This worker is still running. Use supervise().');
+  return watch.threadId;
 }
 
 export class Supervisor {
   private unwatch: (() => void) | undefined;
+  private readonly onExit = (threadId: number): void => void this.reapThread?.(threadId);
 
-  constructor(readonly reap: (threadId: number) => void) {
-    if (!listening) (globalThis as Host).process?.on?.('worker', watch);
-    listening = true;
+  /** `stop` drops `reapThread`, so that a worker which runs on does not keep a closed store in memory. */
+  constructor(private reapThread: ((threadId: number) => boolean) | undefined) {
+    // From now on, since a worker that has exited no longer tells its id.
+    trackWorkers();
   }
 
   supervise(worker: SupervisedWorker): void {
-    const threadId = threadIdOf(worker);
-    const supervisors = running.get(threadId);
-    if (supervisors === undefined) this.reap(threadId);
-    else supervisors.add(this);
+    const watch = watchOf(worker);
+    if (watch.state === 'ended') watch.report(this.onExit);
+    else watch.listeners.add(this.onExit);
   }
 
   superviseAll(): void {
-    // The first has the Node workers that are running already, and the second has Web Workers. Reaping twice is harmless.
-    supervisingAll.add(this);
-    this.unwatch ??= onThreadExit(this.reap);
+    this.unwatch ??= onThreadExit(this.onExit);
+  }
+
+  /** Reaps a worker that has ended, and the workers that ended with it. Returns whether any had a slot. */
+  reap(worker: SupervisedWorker): boolean {
+    const watch = watchOf(worker);
+    if (watch.state === 'running') throw new InvalidArgumentError('This worker is still running. Use supervise().');
+    if (watch.state === 'abandoned') {
+      throw new InvalidArgumentError(
+        `This worker may be still running: Deno does not tell when one stops after terminate(). ${REAP_BY_HAND}`,
+      );
+    }
+    let found = false;
+    watch.report((threadId) => {
+      if (this.reapThread?.(threadId)) found = true;
+    });
+    return found;
   }
 
   stop(): void {
-    supervisingAll.delete(this);
+    this.reapThread = undefined;
     this.unwatch?.();
-    for (const supervisors of running.values()) supervisors.delete(this);
   }
 }
