@@ -25,6 +25,8 @@ export interface Name {
 }
 
 export const MAX_NAME_LENGTH = 4096;
+/** In the first free word of the directory: a thread may be waiting for the next name. */
+export const AWAITED = -1;
 const AVERAGE_RECORD_WORDS = 64;
 const DETAIL = 0;
 const LENGTH = 1;
@@ -39,6 +41,12 @@ export function layoutNames(areas: Areas, capacity: number): NameLayout {
     records: areas.take(recordWords),
     recordWords,
   };
+}
+
+export function checkName(text: string): void {
+  if (text.length > MAX_NAME_LENGTH) {
+    throw new LimitError(`A name has at most ${MAX_NAME_LENGTH} characters, and this one has ${text.length}.`);
+  }
 }
 
 function recordSize(length: number): number {
@@ -67,6 +75,23 @@ export class NameTable {
     return this.numbers.get(detail)?.get(text);
   }
 
+  /** The number of a name that any thread has added. */
+  lookUp(text: string, detail: number): number | undefined {
+    this.count();
+    return this.find(text, detail);
+  }
+
+  /**
+   * The word to wait on, while it holds `AWAITED`, for a name that `lookUp` has just missed. Whoever adds the next name
+   * wakes the waiters. Undefined if the table is full.
+   */
+  awaitNext(): number | undefined {
+    const { names, layout } = this;
+    if (names.length === layout.capacity) return undefined;
+    cas(this.words, layout.directory + names.length, 0, AWAITED);
+    return layout.directory + names.length;
+  }
+
   /** The name with this number, if there is one. */
   at(number: number): Name | undefined {
     if (number >= this.names.length) this.count();
@@ -79,7 +104,7 @@ export class NameTable {
     while (names.length < layout.capacity) {
       // Pairs with the CAS that appended the record, which makes the plain reads of it sound.
       const record = Atomics.load(words, layout.directory + names.length);
-      if (record === 0) break;
+      if (record === 0 || record === AWAITED) break;
       const name = this.read(record);
       const numbers = this.numbers.get(name.detail) ?? new Map<string, number>();
       this.numbers.set(name.detail, numbers.set(name.text, names.length));
@@ -105,10 +130,8 @@ export class NameTable {
   }
 
   private append(text: string, detail: number): number {
-    if (text.length > MAX_NAME_LENGTH) {
-      throw new LimitError(`A name has at most ${MAX_NAME_LENGTH} characters, and this one has ${text.length}.`);
-    }
-    const { words, layout } = this;
+    checkName(text);
+    const { layout } = this;
     let record = 0;
     for (let roomless = false; ; ) {
       const next = this.count();
@@ -123,8 +146,16 @@ export class NameTable {
       record ||= this.write(text, detail);
       // The thread that took the last room may have added this very name, so look once more.
       roomless = record === 0;
-      if (!roomless && cas(words, layout.directory + next, 0, record)) return next;
+      if (!roomless && this.publish(next, record)) return next;
     }
+  }
+
+  private publish(next: number, record: number): boolean {
+    const { words, layout } = this;
+    if (cas(words, layout.directory + next, 0, record)) return true;
+    if (!cas(words, layout.directory + next, AWAITED, record)) return false;
+    Atomics.notify(words, layout.directory + next);
+    return true;
   }
 
   /** Returns a new record, or 0 if there is no room. */

@@ -2,8 +2,8 @@
  * Leases: one owned reference each. An owned Term and all that is borrowed from it point to the same lease, which is how
  * they know that they are alive, and how the finalizer knows that none of them is left.
  *
- * A new lease joins the innermost scope. Outside any scope it waits in a list until the running job ends, and only then
- * is it registered with the finalizer: that is slow, and most terms are released sooner.
+ * A new lease joins the innermost scope, or else its task (tasks.ts). Outside both it waits in a list until the running job
+ * ends, and only then is it registered with the finalizer: that is slow, and most terms are released sooner.
  */
 import { type Ref, ReleasedError } from '@termheap/core';
 import { makeNode } from '../nodes/compose.js';
@@ -11,6 +11,7 @@ import { TAG } from '../nodes/layout.js';
 import type { RefMap } from '../nodes/ref-map.js';
 import { build } from './builder.js';
 import type { Context } from './context.js';
+import { type Task, Tasks } from './tasks.js';
 
 export class Lease {
   released = false;
@@ -38,6 +39,10 @@ export class Lease {
   }
 }
 
+export function isThenable<R>(value: R | PromiseLike<R>): value is PromiseLike<R> {
+  return typeof (value as Partial<PromiseLike<R>> | undefined)?.then === 'function';
+}
+
 export class Leases {
   private readonly unscoped: Lease[] = [];
   /** The lists of the `depth` scopes that are running, outermost first. Any after them are empty. */
@@ -46,16 +51,18 @@ export class Leases {
   private current = this.unscoped;
   private scheduled = false;
   private issued = 0;
+  /** Made by the first task, so that a thread without any pays nothing. */
+  private tasks: Tasks | undefined = undefined;
   private readonly finalizer = new FinalizationRegistry<Ref>((ref) => {
     if (!this.context.closed) this.context.heap.release(ref);
   });
 
   constructor(private readonly context: Context) {}
 
-  /** Takes over an owned reference. */
-  open(ref: Ref): Lease {
+  /** Takes over an owned reference, which may be derived from that of `source`. */
+  open(ref: Ref, source?: Lease): Lease {
     const lease = new Lease(this.context, ref, ++this.issued);
-    this.join(lease, this.current);
+    this.join(lease, this.orTask(this.current, source));
     return lease;
   }
 
@@ -92,13 +99,57 @@ export class Leases {
         // The lease may be in a scope that runs inside this one.
         if (scopes[depth] !== inner || !scopes.includes(lease.list as Lease[], depth)) return;
         this.leave(lease);
-        this.join(lease, outer);
+        this.join(lease, this.orTask(outer, undefined));
       });
     } finally {
       this.current = outer;
       this.depth = depth;
-      while (inner.length > 0) this.release(inner[inner.length - 1]);
+      this.releaseAll(inner);
     }
+  }
+
+  /** Runs `body`, which may be async, and then releases the leases that it opened, but for those that were detached. */
+  async task<R>(body: () => R | PromiseLike<R>): Promise<R> {
+    this.tasks ??= new Tasks();
+    const { tasks } = this;
+    const task = tasks.begin();
+    try {
+      const result = tasks.enter(task, () => this.within(task, body));
+      return isThenable(result) ? await result : result;
+    } finally {
+      tasks.end(task);
+      this.releaseAll(task.own);
+      this.releaseAll(task.shared);
+    }
+  }
+
+  /** Takes a lease that is not released out of its scope or task. */
+  detach(lease: Lease): void {
+    if (lease.list === undefined) return;
+    this.leave(lease);
+    this.join(lease, this.unscoped);
+  }
+
+  close(): void {
+    this.tasks?.close();
+  }
+
+  private within<R>(task: Task, body: () => R): R {
+    const outer = this.current;
+    this.current = task.own;
+    try {
+      return body();
+    } finally {
+      this.current = outer;
+    }
+  }
+
+  private orTask(list: Lease[], source: Lease | undefined): Lease[] {
+    return this.tasks === undefined || list !== this.unscoped ? list : (this.tasks.listFor(source) ?? list);
+  }
+
+  private releaseAll(list: Lease[]): void {
+    while (list.length > 0) this.release(list[list.length - 1]);
   }
 
   private join(lease: Lease, list: Lease[]): void {

@@ -17,14 +17,19 @@ const PAUSE_MS = 200;
 /** Where there is no `Atomics.waitAsync`. */
 const POLL_MS = 10;
 
-/** Resolves when the word may no longer hold `value`, when the signal aborts, or a little later in any case. */
-export async function pause(words: Int32Array, at: number, value: number, signal?: Abortable): Promise<void> {
+/** Resolves when the word, if there is one, may no longer hold `value`; when the signal aborts; or a little later in any case. */
+export async function pause(
+  words: Int32Array,
+  at: number | undefined,
+  value: number,
+  signal?: Abortable,
+): Promise<void> {
   const host = globalThis as Timers;
-  const waiter = Atomics.waitAsync?.(words, at, value, PAUSE_MS);
+  const waiter = at === undefined ? undefined : Atomics.waitAsync?.(words, at, value, PAUSE_MS);
   if (waiter?.async === false) return;
   const { promise, resolve } = deferred();
   // The timer also keeps Node's event loop alive, which a waiter does not.
-  const timer = host.setTimeout?.(resolve, waiter === undefined ? POLL_MS : PAUSE_MS);
+  const timer = host.setTimeout?.(resolve, Atomics.waitAsync === undefined ? POLL_MS : PAUSE_MS);
   signal?.addEventListener('abort', resolve);
   void waiter?.value.then(resolve);
   await promise;
