@@ -21,7 +21,20 @@ export type { Raw } from './api/raw.js';
 export type { Store, StoreHandle } from './api/store.js';
 export type { SupervisedWorker } from './api/supervisor.js';
 export { Term } from './api/term.js';
-export type { At, EntryOf, Input, ItemOf, KeyOf, Read, Stored, Ticket, ValueOf, View } from './api/types.js';
+export type {
+  At,
+  ElementOf,
+  EntryOf,
+  Input,
+  ItemOf,
+  KeyOf,
+  Read,
+  SliceOf,
+  Stored,
+  Ticket,
+  ValueOf,
+  View,
+} from './api/types.js';
 export type { StoreStats } from './api/upkeep.js';
 export { BadBytesError, BadTicketError, CycleError, ParseError, UnsupportedValueError } from './errors.js';
 export type { Binding } from './formats/patterns/match.js';

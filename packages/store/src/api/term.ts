@@ -5,21 +5,20 @@ import { substitute, transform } from '../edit/transform.js';
 import { print } from '../formats/aterm/print.js';
 import { write } from '../formats/binary/write.js';
 import { decode } from '../js/decode.js';
+import { elementOf, sizeOf, sliceOf } from '../js/elements.js';
 import { INSPECT, preview } from '../js/preview.js';
 import { viewOf } from '../js/views/view.js';
 import { equal } from '../nodes/equals.js';
-import { IMMEDIATE, tagOf } from '../nodes/layout.js';
+import { tagOf } from '../nodes/layout.js';
 import { type Kind, kindOf, lengthOf } from '../nodes/members.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { hasKeyedValues } from '../nodes/tags.js';
 import type { FunctionSymbol } from '../shared/symbols.js';
 import { Lease } from '../thread/leases.js';
-import { memberOf } from '../thread/lookup.js';
-import { expose, keyOf, own, type Path, refOf, type TermAccess } from '../thread/terms.js';
+import { exposePath, hasPath } from '../thread/lookup.js';
+import { own, type Path, refOf, type TermAccess } from '../thread/terms.js';
 import { MemberIterator, YIELD } from './iterator.js';
-import type { At, EntryOf, Input, ItemOf, KeyOf, Read, Ticket, ValueOf, View } from './types.js';
-
-const { HOLE } = IMMEDIATE;
+import type { At, ElementOf, EntryOf, Input, ItemOf, KeyOf, Read, SliceOf, Ticket, ValueOf, View } from './types.js';
 
 /** A `vm` context has no `Symbol.dispose`. Node's own, and that of compilers, are these two. */
 const DISPOSE_KEYS = [Symbol.dispose, Symbol.for('nodejs.dispose'), Symbol.for('Symbol.dispose')];
@@ -70,6 +69,11 @@ export class Term<out T = unknown> {
     return lengthOf(this.#lease.context.words, this.#live());
   }
 
+  /** `length`, but of a typed array the number of its elements, and not of its bytes. */
+  get size(): number {
+    return sizeOf(this.#lease, this.#live());
+  }
+
   /** The symbol of an application, whose arguments are its members. */
   get symbol(): FunctionSymbol | undefined {
     return this.#lease.context.symbols.ofTag(this.#tag());
@@ -78,12 +82,22 @@ export class Term<out T = unknown> {
   /** What lies at the end of a path: a primitive, a borrowed Term, or undefined if there is nothing. */
   get<U, const P extends Path>(this: Term<U>, ...path: P): Read<At<U, P>>;
   get(...path: Path): unknown {
-    return expose(this.#lease, this.#follow(path));
+    return exposePath(this.#lease, this.#live(), path);
   }
 
   /** Whether anything lies at the end of a path, be it undefined. */
   has(...path: Path): boolean {
-    return this.#follow(path) !== HOLE;
+    return hasPath(this.#lease, this.#live(), path);
+  }
+
+  /** An element of an array, typed array or string, or an argument, as `get` gives it. A negative index counts from the end. */
+  at<U>(this: Term<U>, index: number): Read<ElementOf<U>> | undefined {
+    return elementOf(this.#lease, this.#live(), index) as Read<ElementOf<U>>;
+  }
+
+  /** A private copy of the elements from `start` up to `end`, which count as in an array's `slice`. No others are read. */
+  slice<U>(this: Term<U>, start?: number, end?: number): SliceOf<U> {
+    return sliceOf(this.#lease, this.#live(), start, end) as SliceOf<U>;
   }
 
   keys<U>(this: Term<U>): IterableIterator<Read<KeyOf<U>>> {
@@ -193,13 +207,6 @@ export class Term<out T = unknown> {
 
   #tag(): number {
     return tagOf(this.#lease.context.words, this.#live());
-  }
-
-  #follow(path: Path): Ref {
-    const lease = this.#lease;
-    let ref = this.#live();
-    for (let i = 0; i < path.length; i++) ref = memberOf(lease, ref, keyOf(lease.context, path[i]));
-    return ref;
   }
 }
 

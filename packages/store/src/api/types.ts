@@ -94,6 +94,26 @@ export type ValueOf<T> = unknown extends T
             ? never
             : T[keyof T];
 
+/** What `at` finds in a `T`. */
+export type ElementOf<T> = unknown extends T
+  ? unknown
+  : T extends ArrayLike<infer V>
+    ? V
+    : T extends ArrayBuffer | DataView
+      ? number
+      : never;
+
+/** What `slice` makes of a `T`. */
+export type SliceOf<T> = unknown extends T
+  ? unknown
+  : T extends string
+    ? string
+    : T extends readonly (infer V)[]
+      ? V[]
+      : T extends ArrayBuffer | ArrayBufferView
+        ? T
+        : never;
+
 export type EntryOf<T> = [Read<KeyOf<T>>, Read<ValueOf<T>>];
 
 /**
