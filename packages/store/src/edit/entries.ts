@@ -1,36 +1,20 @@
 /** Changed copies of objects, Maps and Sets. */
-import { HEADER, type Ref } from '@termheap/core';
+import type { Ref } from '@termheap/core';
 import { childrenOf, makeNode, makeVector } from '../nodes/compose.js';
 import { hashKey } from '../nodes/hash.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from '../nodes/layout.js';
 import { Entries, keysOf, valuesOf } from '../nodes/members.js';
 import { readPrimitive } from '../nodes/primitives.js';
-import { closeTable, pushIndex, TRIE, tableSize } from '../nodes/tables.js';
+import { closeTable, tableSize } from '../nodes/tables.js';
 import { isPrimitive } from '../nodes/tags.js';
 import { itemAt, vectorLength } from '../nodes/vectors.js';
 import type { Builder } from '../thread/builder.js';
+import { withIndexChanges } from './indexes.js';
 import { withItem, withLastItem, withoutItem } from './vectors.js';
 
-const { LENGTH_MASK } = HEADER;
 const { HOLE } = IMMEDIATE;
 const { MAX_ITEMS, WIDTH } = SIZE;
-const { DICTIONARY, INDEX, RECORD, SET, TABLE } = TAG;
-const { BITS, BRANCHES } = TRIE;
-
-/** Lets `edit` change the pairs of hash and position in the bucket for a hash. */
-function editBucket(builder: Builder, node: Ref, hash: number, shift: number, edit: (pairs: number[]) => void): Ref {
-  const { words } = builder;
-  if (tagOf(words, node) !== INDEX) {
-    const pairs = node === HOLE ? [] : Array.from(words.subarray(node + 1, node + 1 + (words[node] & LENGTH_MASK)));
-    edit(pairs);
-    pushIndex(builder, Int32Array.from(pairs), shift);
-    return builder.top();
-  }
-  const children = childrenOf(words, node);
-  const branch = (hash >>> shift) & (BRANCHES - 1);
-  children[branch] = editBucket(builder, children[branch], hash, shift + BITS, edit);
-  return children.every((child) => child === HOLE) ? HOLE : makeNode(builder, INDEX, children);
-}
+const { DICTIONARY, RECORD, SET, TABLE } = TAG;
 
 /** Adds (`change` 1) or removes (-1) the entry at a position. */
 function editTable(
@@ -48,10 +32,7 @@ function editTable(
   let index = words[table + 2] as Ref;
   if (isPrimitive(tagOf(words, key))) {
     const hash = hashKey(builder.seed, readPrimitive(words, key));
-    index = editBucket(builder, index, hash, 0, (pairs) => {
-      if (change > 0) pairs.push(hash, position);
-      else pairs.splice(pairs.findIndex((word, at) => at % 2 === 1 && word === position) - 1, 2);
-    });
+    index = withIndexChanges(builder, index, [hash, change > 0 ? position : ~position]);
   }
   const size = (0 - (tableSize(words, table) + change)) as Ref;
   const next = makeNode(builder, TABLE, [edit(keysOf(words, container), key), index, size]);
@@ -59,7 +40,7 @@ function editTable(
 }
 
 /** The same entries in a new table, without the holes that removals left. */
-function withNewTable(builder: Builder, container: Ref): Ref {
+export function withNewTable(builder: Builder, container: Ref): Ref {
   const { words } = builder;
   const tag = tagOf(words, container);
   const keys: Ref[] = [];

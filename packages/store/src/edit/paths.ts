@@ -2,6 +2,8 @@
 import { InvalidArgumentError, type Ref } from '@termheap/core';
 import { formatPath } from '../errors.js';
 import { pushValue } from '../js/encode.js';
+import { standIn } from '../js/stand-ins.js';
+import { itemRef } from '../nodes/arrays.js';
 import { withChild } from '../nodes/compose.js';
 import { IMMEDIATE, TAG, tagOf } from '../nodes/layout.js';
 import { indexOf, type Key, kindOf, lengthOf, memberAt, nameOf, valuesOf } from '../nodes/members.js';
@@ -10,8 +12,9 @@ import { hasTable, isContainer, isEditable, isPrimitive, isTermOnly, isVector } 
 import { type Builder, build } from '../thread/builder.js';
 import type { Lease } from '../thread/leases.js';
 import { positionOf } from '../thread/lookup.js';
-import { keyOf, type Path } from '../thread/terms.js';
+import { asTerm, keyOf, type Path } from '../thread/terms.js';
 import { withEntry, withoutEntry } from './entries.js';
+import { isSame } from './same.js';
 import { withItem, withLastItem, withoutItem } from './vectors.js';
 
 const { HOLE } = IMMEDIATE;
@@ -41,13 +44,18 @@ class Edit {
   }
 
   set(root: Ref, value: Ref): Ref {
-    if (this.keys.length === 0) return value;
+    if (this.keys.length === 0) return isSame(this.builder, root, value) ? root : value;
     const depth = this.keys.length - 1;
     const key = this.keys[depth];
     return this.at(root, depth, (container, tag) => {
       if (!isEditable(tag)) this.refuse(depth, tag);
       const position = positionOf(this.lease, container, key);
-      if (position >= 0) return withMember(this.builder, container, position, value);
+      if (position >= 0) {
+        const old = isVector(tag)
+          ? itemRef(this.builder, container, position)
+          : memberAt(this.words, container, position);
+        return isSame(this.builder, old, value) ? container : withMember(this.builder, container, position, value);
+      }
       const length = lengthOf(this.words, container);
       if (isVector(tag) && indexOf(key) === length) return withLastItem(this.builder, container, value, true);
       if (isVector(tag) || isTermOnly(tag)) this.fail(depth, `has ${length} members, and no such index`);
@@ -68,13 +76,14 @@ class Edit {
     });
   }
 
-  append(root: Ref, value: Ref): Ref {
+  /** `isNew`: the value is a node that was just made, which no Set need be searched for. */
+  append(root: Ref, value: Ref, isNew: boolean): Ref {
     const { words, builder, keys } = this;
     return this.at(root, keys.length, (container, tag) => {
       if (isVector(tag)) return withLastItem(builder, container, value, true);
       if (tag !== SET) this.refuse(keys.length, tag);
       const key = isPrimitive(tagOf(words, value)) ? readPrimitive(words, value) : { ref: value };
-      return positionOf(this.lease, container, key) >= 0
+      return !isNew && positionOf(this.lease, container, key) >= 0
         ? container
         : withEntry(builder, container, this.store(key), HOLE);
     });
@@ -121,6 +130,10 @@ class Edit {
   }
 }
 
+function makesNewNode({ context }: Lease, value: unknown): boolean {
+  return typeof value === 'object' && value !== null && asTerm(standIn(context, value)) === undefined;
+}
+
 /** Returns an owned reference. `remove` ignores `value`. */
 export function derive(lease: Lease, root: Ref, verb: 'set' | 'remove' | 'append', path: Path, value?: unknown): Ref {
   return build(lease.context, (builder) => {
@@ -128,6 +141,6 @@ export function derive(lease: Lease, root: Ref, verb: 'set' | 'remove' | 'append
     const edit = new Edit(lease, builder, path, verb);
     // Only now: a getter in the value or the path may have released the term.
     lease.check();
-    builder.pushBorrowed(edit[verb](root, stored));
+    builder.pushBorrowed(edit[verb](root, stored, verb === 'append' && makesNewNode(lease, value)));
   });
 }
