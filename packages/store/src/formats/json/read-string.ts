@@ -1,0 +1,201 @@
+/** Reads strings from the window into the heap. One may go on through any number of windows. */
+import { dataHeader, LimitError, type Ref } from '@termheap/core';
+import { SIZE, TAG } from '../../nodes/layout.js';
+import type { Stack } from '../../nodes/stack.js';
+import type { IntList } from './ints.js';
+import { type Sharing, STRING_WORDS, shortOfWord } from './sharing.js';
+import { codePointAt, type Place, sequenceLength, WINDOW, WINDOW_VIEW } from './window.js';
+
+const { CHUNK_LENGTH } = SIZE;
+const { LATIN1, ROPE } = TAG;
+const CHUNK_WORDS = CHUNK_LENGTH / 4;
+/** The longest string that V8 could give back. */
+const MAX_LENGTH = 2 ** 29 - 24;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const LETTER_U = 0x75;
+
+const bytes = WINDOW;
+const view = WINDOW_VIEW;
+const packed = STRING_WORDS;
+/** One step adds at most four units to a full chunk. */
+const units = new Uint16Array(CHUNK_LENGTH + 4);
+const NO_UNITS = units.slice(0, 0);
+/** What each byte stands for after a backslash, or 0. */
+const ESCAPED = new Uint8Array(256);
+for (const [letter, unit] of ['""', '\\\\', '//', 'b\b', 'f\f', 'n\n', 'r\r', 't\t']) {
+  ESCAPED[letter.charCodeAt(0)] = unit.charCodeAt(0);
+}
+const HEX = Int8Array.from({ length: 256 }, (_, byte) => {
+  const digit = Number.parseInt(String.fromCharCode(byte), 16);
+  return Number.isNaN(digit) ? -1 : digit;
+});
+
+/**
+ * The top bit of the first byte of a word that is a quote, a backslash, a control character or no ASCII, and perhaps those of
+ * later bytes. 0 if there is none.
+ */
+export function specialBytes(word: number): number {
+  const quotes = ((word ^ 0x22222222) - 0x01010101) | 0;
+  const backslashes = ((word ^ 0x5c5c5c5c) - 0x01010101) | 0;
+  return (word | ((word - 0x20202020) | 0) | quotes | backslashes) & 0x80808080;
+}
+const special = specialBytes;
+
+export class StringReader {
+  /** Whether the window ended inside a string. `resume` goes on with it. */
+  isOpen = false;
+  /** Of an open string: its last units, and how many full chunks it has on top of the keys. */
+  private rest = NO_UNITS;
+  private chunks = 0;
+
+  constructor(
+    private readonly place: Place,
+    private readonly stack: Stack,
+    private readonly sharing: Sharing,
+    private readonly keys: IntList,
+  ) {}
+
+  /** Reads from after the opening quote, and returns where it stopped. The string goes on the keys, or on the stack. */
+  read(start: number, isKey: boolean): number {
+    for (let count = 0, at = start; count < CHUNK_WORDS; count++, at += 4) {
+      const word = view.getInt32(at, true);
+      const found = special(word);
+      if (found === 0) {
+        packed[count] = word;
+        continue;
+      }
+      const plain = (31 - Math.clz32(found & ~((found - 1) | 0))) >> 3;
+      if (bytes[at + plain] !== QUOTE) break;
+      packed[count] = word & ((1 << (plain << 3)) - 1);
+      const length = at + plain - start;
+      let ref: Ref;
+      if (length > 4) ref = this.sharing.string(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2), isKey);
+      else {
+        ref = shortOfWord(packed[0]);
+        if (!isKey) this.stack.push(ref);
+      }
+      if (isKey) this.keys.push(ref);
+      return at + plain + 1;
+    }
+    return this.readUnits(start, 0, isKey);
+  }
+
+  resume(isKey: boolean): number {
+    this.isOpen = false;
+    units.set(this.rest);
+    return this.readUnits(0, this.rest.length, isKey);
+  }
+
+  private readUnits(start: number, had: number, isKey: boolean): number {
+    const { place } = this;
+    let at = start;
+    let count = had;
+    // How many more bytes than units have been read.
+    let extra = 0;
+    for (;;) {
+      if (count > CHUNK_LENGTH) count = this.closeChunk(count);
+      const word = view.getInt32(at, true);
+      const byte = word & 0xff;
+      if (byte < 0x80) {
+        if (special(word) === 0) {
+          units[count] = byte;
+          units[count + 1] = (word >> 8) & 0xff;
+          units[count + 2] = (word >> 16) & 0xff;
+          units[count + 3] = word >> 24;
+          count += 4;
+          at += 4;
+        } else if (byte === BACKSLASH) {
+          const letter = (word >> 8) & 0xff;
+          const unit = letter === LETTER_U ? hexAt(at + 2) : ESCAPED[letter] || -1;
+          if (unit < 0) break;
+          units[count++] = unit;
+          at += letter === LETTER_U ? 6 : 2;
+        } else if (byte === QUOTE || byte < SPACE) break;
+        else {
+          units[count++] = byte;
+          at++;
+        }
+      } else if ((word & 0xc0e0) === 0x80c0 && byte >= 0xc2) {
+        units[count++] = ((byte & 0x1f) << 6) | ((word >> 8) & 0x3f);
+        at += 2;
+        extra++;
+      } else if ((word & 0xc0c0f0) === 0x8080e0) {
+        const unit = ((byte & 0x0f) << 12) | ((word >> 2) & 0xfc0) | ((word >> 16) & 0x3f);
+        if (unit < 0x800 || (unit >> 11 === 0x1b && !place.hasSurrogates)) break;
+        units[count++] = unit;
+        at += 3;
+        extra += 2;
+      } else {
+        const code = codePointAt(at);
+        if (code < 0) break;
+        units[count++] = 0xd7c0 + (code >> 10);
+        units[count++] = 0xdc00 | (code & 0x3ff);
+        at += 4;
+        extra += 2;
+      }
+    }
+    place.origin -= extra;
+    if (bytes[at] !== QUOTE) return this.stop(at, count);
+    if (this.chunks > 0) this.closeRope(count, isKey);
+    else {
+      const ref = this.sharing.units(units, count, isKey);
+      if (isKey) this.keys.push(ref);
+    }
+    return at + 1;
+  }
+
+  /** At a byte that is wrong, unless the window ends too soon to say. */
+  private stop(at: number, count: number): number {
+    const { place } = this;
+    let wrong = at;
+    let expected = bytes[at] < SPACE ? "'\"' or an escape" : 'text';
+    if (bytes[at] === BACKSLASH) {
+      expected = 'an escape, one of " \\ / b f n r t u';
+      if (bytes[++wrong] === LETTER_U) {
+        expected = 'a hexadecimal digit';
+        do wrong++;
+        while (HEX[bytes[wrong]] >= 0);
+      }
+    }
+    if (!place.lacks(wrong, sequenceLength(bytes[wrong]))) place.fail(wrong, expected);
+    this.isOpen = true;
+    this.rest = units.slice(0, count);
+    return at;
+  }
+
+  /** Returns how many units are left. */
+  private closeChunk(count: number): number {
+    this.checkLength(count);
+    this.keys.push(this.sharing.units(units, CHUNK_LENGTH, true));
+    this.chunks++;
+    units.copyWithin(0, CHUNK_LENGTH, count);
+    return count - CHUNK_LENGTH;
+  }
+
+  private closeRope(count: number, isKey: boolean): void {
+    const { keys, sharing, stack } = this;
+    this.checkLength(count);
+    keys.push(sharing.units(units, count, true));
+    const start = keys.length - this.chunks - 1;
+    const known = sharing.findList(ROPE, keys.items, start, keys.length);
+    if (known === 0) sharing.addList(ROPE, keys.items, start, keys.length);
+    else stack.pushBorrowed(known);
+    keys.length = start;
+    this.chunks = 0;
+    if (!isKey) return;
+    keys.push(stack.top());
+    sharing.hold();
+  }
+
+  private checkLength(count: number): void {
+    if (this.chunks * CHUNK_LENGTH + count <= MAX_LENGTH) return;
+    throw new LimitError(`A string has at most ${MAX_LENGTH} code units.`);
+  }
+}
+
+/** Negative unless there are four digits. */
+function hexAt(at: number): number {
+  return (HEX[bytes[at]] << 12) | (HEX[bytes[at + 1]] << 8) | (HEX[bytes[at + 2]] << 4) | HEX[bytes[at + 3]];
+}

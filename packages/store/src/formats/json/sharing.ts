@@ -1,0 +1,229 @@
+/**
+ * Stores each string and each list of keys once for one reader, and finds them again by their words.
+ *
+ * The tables borrow. All that they name is reachable from the reader's stack or from `held`, until `clear`.
+ */
+import { dataHeader, HEADER, type Header, type Ref } from '@termheap/core';
+import { hashKey } from '../../nodes/hash.js';
+import { SIZE, TAG } from '../../nodes/layout.js';
+import { Stack } from '../../nodes/stack.js';
+import { readString, stringLength } from '../../nodes/strings.js';
+import { pushIndex } from '../../nodes/tables.js';
+import { Cursor, closeVector, packItems } from '../../nodes/vectors.js';
+import { NO_INTS, returnInts, takeInts } from './ints.js';
+
+const { LENGTH_MASK, TAG_SHIFT } = HEADER;
+const { CHUNK_LENGTH } = SIZE;
+const { LATIN1, ROPE, TABLE, UTF16, VECTOR } = TAG;
+const SHORT_BIAS = 2 ** 30;
+/** Past this many strings only new keys are remembered, which must be: a key is known by its reference. */
+const MAX_STRINGS = 2 ** 23;
+
+/** The words of the string that `Sharing.string` is to store. */
+export const STRING_WORDS = new Int32Array(CHUNK_LENGTH / 2 + 1);
+const packed = STRING_WORDS;
+
+/**
+ * A string's hash is the sum of its half words, each times a secret of its own. Unlike a seeded chain of multiplications,
+ * that has no strings that collide whatever the seed is.
+ */
+const SECRETS = Int32Array.from({ length: CHUNK_LENGTH }, () => (Math.random() * 2 ** 32) | 1);
+const [FIRST_FACTOR, SECOND_FACTOR] = SECRETS.subarray(-2);
+
+export function scramble(word: number): number {
+  const once = Math.imul(word ^ (word >>> 16), FIRST_FACTOR);
+  const twice = Math.imul(once ^ (once >>> 15), SECOND_FACTOR);
+  return twice ^ (twice >>> 16);
+}
+
+/** The immediate for up to four characters from U+0001 to U+007F, one in each byte of a word. */
+export function shortOfWord(word: number): Ref {
+  const bits = (word & 0x7f) | ((word >> 1) & 0x3f80) | ((word >> 2) & 0x1fc000) | ((word >> 3) & 0xfe00000);
+  return (((bits << 2) | 2) - SHORT_BIAS) as Ref;
+}
+
+export function wordOfShort(ref: number): number {
+  const bits = (ref + SHORT_BIAS) >> 2;
+  return (bits & 0x7f) | ((bits & 0x3f80) << 1) | ((bits & 0x1fc000) << 2) | ((bits & 0xfe00000) << 3);
+}
+
+/** Pairs of hash and node, by linear probing. A free pair has the node 0. */
+class NodeTable {
+  slots = takeInts().fill(0);
+  count = 0;
+
+  /** `at` is the free pair at which the search for this hash ended. */
+  add(at: number, hash: number, node: Ref): void {
+    const old = this.slots;
+    old[at] = hash;
+    old[at + 1] = node;
+    if (++this.count * 4 <= old.length) return;
+    const slots = new Int32Array(old.length * (old.length < 2 ** 21 ? 4 : 2));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let to = old[from] & mask;
+      while (slots[to + 1] !== 0) to = (to + 2) & mask;
+      slots[to] = old[from];
+      slots[to + 1] = old[from + 1];
+    }
+    this.slots = slots;
+    returnInts(old);
+  }
+
+  clear(): void {
+    returnInts(this.slots);
+    this.slots = NO_INTS;
+  }
+}
+
+export class Sharing {
+  private readonly words: Int32Array;
+  private readonly strings = new NodeTable();
+  private readonly lists = new NodeTable();
+  /** Owns what has no place in the result yet, or never will, as the items of an unfinished vector. */
+  private readonly held: Stack;
+  private heldCount = 0;
+  /** Where the last search for a list ended, and for which hash. */
+  private listSlot = 0;
+  private listHash = 0;
+
+  constructor(
+    private readonly stack: Stack,
+    private readonly seed: number,
+  ) {
+    this.words = stack.words;
+    this.held = new Stack(stack.heap);
+  }
+
+  /** Moves the top of the stack to where it stays alive until `clear`. */
+  hold(): void {
+    this.held.push(this.stack.pop());
+    packItems(this.held, ++this.heldCount);
+  }
+
+  /** Returns the node that has this header and STRING_WORDS, borrowed. Unless it is a key, it is pushed too. */
+  string(header: Header, isKey: boolean): Ref {
+    const { words, strings, stack } = this;
+    const length = header & LENGTH_MASK;
+    let sum: number = header;
+    for (let i = 0; i < length; i++) {
+      const word = packed[i];
+      sum = (sum + Math.imul(word & 0xffff, SECRETS[2 * i]) + Math.imul(word >>> 16, SECRETS[2 * i + 1])) | 0;
+    }
+    const hash = scramble(sum);
+    const { slots } = strings;
+    const mask = slots.length - 2;
+    let at = hash & mask;
+    for (let known = slots[at + 1] as Ref; known !== 0; known = slots[at + 1] as Ref) {
+      if (slots[at] === hash && words[known] === header) {
+        let i = 0;
+        while (i < length && words[known + 1 + i] === packed[i]) i++;
+        if (i === length) {
+          if (!isKey) stack.pushBorrowed(known);
+          return known;
+        }
+      }
+      at = (at + 2) & mask;
+    }
+    const node = stack.pushData(header);
+    for (let i = 0; i < length; i++) words[node + 1 + i] = packed[i];
+    if (isKey) this.hold();
+    if (isKey || strings.count < MAX_STRINGS) strings.add(at, hash, node);
+    return node;
+  }
+
+  /** `string` for the first `length` of these code units, at most CHUNK_LENGTH. The result may be an immediate. */
+  units(units: Uint16Array, length: number, isKey: boolean): Ref {
+    let seen = 0;
+    const whole = length & ~3;
+    for (let i = 0; i < whole; i += 4) {
+      seen |= units[i] | units[i + 1] | units[i + 2] | units[i + 3];
+      if (seen > 0xff) break;
+      packed[i >> 2] = units[i] | (units[i + 1] << 8) | (units[i + 2] << 16) | (units[i + 3] << 24);
+    }
+    let last = 0;
+    for (let i = whole; i < length; i++) {
+      seen |= units[i];
+      last |= units[i] << (i << 3);
+    }
+    packed[whole >> 2] = last;
+    if (seen > 0xff) {
+      for (let i = 1; i < length; i += 2) packed[i >> 1] = units[i - 1] | (units[i] << 16);
+      packed[length >> 1] = units[length - 1];
+      return this.string(dataHeader(UTF16 + (length & 1), (length + 1) >> 1), isKey);
+    }
+    let isShort = length <= 4 && seen <= 0x7f;
+    for (let i = 0; isShort && i < length; i++) isShort = units[i] !== 0;
+    if (!isShort) return this.string(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2), isKey);
+    const short = shortOfWord(packed[0]);
+    if (!isKey) this.stack.push(short);
+    return short;
+  }
+
+  /**
+   * The borrowed node that was added for these strings, or 0. `tag` is VECTOR for the shape of a record, TABLE for the keys
+   * of a larger object, and ROPE for the chunks of a long string.
+   */
+  findList(tag: number, refs: Int32Array, start: number, end: number): Ref {
+    const { words } = this;
+    let hash = tag;
+    for (let i = start; i < end; i++) hash = scramble(hash ^ refs[i]);
+    const { slots } = this.lists;
+    const mask = slots.length - 2;
+    let at = hash & mask;
+    for (let known = slots[at + 1] as Ref; known !== 0; known = slots[at + 1] as Ref) {
+      if (slots[at] === hash && words[known] >> TAG_SHIFT === tag) {
+        if (tag !== VECTOR) {
+          if (hasItems(new Cursor(words, words[known + 1]), refs, start, end)) return known;
+        } else if ((words[known] & LENGTH_MASK) === end - start) {
+          let i = start;
+          while (i < end && words[known + 1 + i - start] === refs[i]) i++;
+          if (i === end) return known;
+        }
+      }
+      at = (at + 2) & mask;
+    }
+    this.listSlot = at;
+    this.listHash = hash;
+    return 0 as Ref;
+  }
+
+  /** Pushes the node for the list that `findList` has just missed. Keys must be distinct. */
+  addList(tag: number, refs: Int32Array, start: number, end: number): void {
+    const { stack, words } = this;
+    const count = end - start;
+    for (let i = 0; i < count; i++) {
+      stack.pushBorrowed(refs[start + i] as Ref);
+      packItems(stack, i + 1);
+    }
+    closeVector(stack, count);
+    if (tag === ROPE) {
+      stack.push(-((count - 1) * CHUNK_LENGTH + stringLength(words, refs[end - 1])) as Ref);
+      stack.node(ROPE, 2);
+    } else if (tag === TABLE) {
+      const pairs = new Int32Array(2 * count);
+      for (let i = 0; i < count; i++) {
+        pairs[2 * i] = hashKey(this.seed, readString(words, refs[start + i]));
+        pairs[2 * i + 1] = i;
+      }
+      pushIndex(stack, pairs, 0);
+      stack.push(-count as Ref);
+      stack.node(TABLE, 3);
+    }
+    this.lists.add(this.listSlot, this.listHash, stack.top());
+  }
+
+  /** Forgets everything, and releases what was held. */
+  clear(): void {
+    this.strings.clear();
+    this.lists.clear();
+    this.held.clear();
+  }
+}
+
+function hasItems(vector: Cursor, refs: Int32Array, start: number, end: number): boolean {
+  if (vector.length !== end - start) return false;
+  for (let i = start; i < end; i++) if (vector.at(i - start) !== refs[i]) return false;
+  return true;
+}
