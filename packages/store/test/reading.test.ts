@@ -110,7 +110,6 @@ describe.each(collectors)('on $name', (collector) => {
       () => list.push(1),
       () => list.sort(),
       () => delete list[0],
-      () => Object.freeze(list),
       () => map.set(1, 2),
       () => set.add(1),
     ];

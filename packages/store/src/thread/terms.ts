@@ -13,7 +13,7 @@ import type { Primitive } from '../nodes/primitives.js';
 import { isPrimitive } from '../nodes/tags.js';
 import type { Context } from './context.js';
 import type { Lease } from './leases.js';
-import { termOfView } from './view-brand.js';
+import { Brand } from './view-brand.js';
 
 export type { Term };
 
@@ -55,7 +55,8 @@ export function expose(lease: Lease, ref: Ref): Primitive | Term {
 /** The value itself if it is a Term, and the borrowed Term behind it if it is a view. */
 export function asTerm(value: unknown): Term | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
-  return access.is(value) ? value : termOfView(value);
+  if (access.is(value)) return value;
+  return Brand.isOn(value) ? borrow(Brand.lease(value), Brand.ref(value)) : undefined;
 }
 
 export function isOwned(term: Term): boolean {

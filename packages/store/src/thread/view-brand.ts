@@ -1,34 +1,37 @@
-/** Tells a view from any other object, by a private field, which no trap of a user's proxy sees. */
-import type { Term } from './terms.js';
+/** Tells a view from any other object, by private fields, which no trap of a user's proxy sees. */
+import type { Ref } from '@termheap/core';
+import type { Lease } from './leases.js';
 
 class Returner {
   constructor(object: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: this is what lets a subclass put its field on any object.
+    // biome-ignore lint/correctness/noConstructorReturn: this is what lets a subclass put its fields on any object.
     return object;
-  }
-}
-
-class Brand extends Returner {
-  readonly #term: Term;
-
-  constructor(view: object, term: Term) {
-    super(view);
-    this.#term = term;
-  }
-
-  static termOf(value: object): Term | undefined {
-    return #term in value ? value.#term : undefined;
   }
 }
 
 let anyView = false;
 
-export function brand<V extends object>(view: V, term: Term): V {
-  anyView = true;
-  return new Brand(view, term) as object as V;
-}
+/** `new Brand(view, lease, ref)` marks an object that is not yet frozen as the view of a node. */
+export class Brand extends Returner {
+  readonly #lease: Lease;
+  readonly #ref: Ref;
 
-/** The borrowed Term that an object is the view of. */
-export function termOfView(value: object): Term | undefined {
-  return anyView ? Brand.termOf(value) : undefined;
+  constructor(view: object, lease: Lease, ref: Ref) {
+    super(view);
+    this.#lease = lease;
+    this.#ref = ref;
+    anyView = true;
+  }
+
+  static isOn(value: object): value is Brand {
+    return anyView && #ref in value;
+  }
+
+  static lease(view: object): Lease {
+    return (view as Brand).#lease;
+  }
+
+  static ref(view: object): Ref {
+    return (view as Brand).#ref;
+  }
 }

@@ -1,101 +1,168 @@
-/** The views of Maps and Sets. They pass `instanceof`, but are not the engine's own, and so copy nothing. */
+/**
+ * The views of Maps and Sets. Libraries accept only the engine's own, so each is one, with hidden properties in front of
+ * its methods. Those read the heap. What the engine's own table holds matters only to code that goes round them:
+ * `structuredClone`, `util.inspect` and node:assert. A copy has its entries there from the start. A lazy view gets them
+ * when it is asked for its `Symbol.toStringTag`, which the last two do first.
+ */
 import type { Ref } from '@termheap/core';
-import { IMMEDIATE } from '../../nodes/layout.js';
+import { IMMEDIATE, TAG } from '../../nodes/layout.js';
 import { Entries, lengthOf } from '../../nodes/members.js';
 import type { Lease } from '../../thread/leases.js';
 import { memberOf } from '../../thread/lookup.js';
-import { asTerm, keyOf, type PathKey } from '../../thread/terms.js';
+import { asTerm, keyOf, leaseOf, type PathKey, type Term } from '../../thread/terms.js';
+import { Brand } from '../../thread/view-brand.js';
 import { INSPECT, preview } from '../preview.js';
-import { readOnly, type ViewOf } from './common.js';
+import { readOnly, viewerOf } from './common.js';
+import type { Copier } from './copies.js';
 
 const { HOLE } = IMMEDIATE;
+const { MAP } = TAG;
 
-/** A class for each of the two, since their prototypes lead to different ones. */
-export function collectionViewClass(
-  type: MapConstructor | SetConstructor,
-  viewOf: ViewOf,
-): new (
-  lease: Lease,
-  ref: Ref,
-) => object {
-  class CollectionView {
-    readonly #lease: Lease;
-    readonly #ref: Ref;
+type Collection = Map<unknown, unknown> | Set<unknown>;
 
-    static {
-      const prototype = Object.setPrototypeOf(CollectionView.prototype, type.prototype);
-      const define = (name: PropertyKey, value: unknown): unknown => Object.defineProperty(prototype, name, { value });
-      for (const name of ['add', 'set', 'delete', 'clear']) if (name in type.prototype) define(name, () => readOnly());
-      if (type === Map) {
-        define('get', function (this: CollectionView, key: unknown) {
-          return viewOf(this.#lease, this.#find(key));
-        });
-      }
-      // What is left, such as `union` where the engine has it, runs on a copy.
-      for (const name of Object.getOwnPropertyNames(type.prototype)) {
-        if (Object.hasOwn(prototype, name)) continue;
-        define(name, function (this: Iterable<never>, ...args: unknown[]) {
-          const copy = new (type as SetConstructor)(this);
-          return Reflect.apply(Reflect.get(copy, name), copy, args);
-        });
-      }
-      define('constructor', type);
-    }
+/** All that a lazy view holds. `structuredClone` refuses it with these words, where it would deliver an empty collection. */
+const UNFILLED = Symbol('A view, unlike the result of toJS(),');
+const WRITES: readonly PropertyKey[] = ['add', 'clear', 'delete', 'getOrInsert', 'getOrInsertComputed', 'set'];
 
-    constructor(lease: Lease, ref: Ref) {
-      this.#lease = lease;
-      this.#ref = ref;
-    }
+function prototypeOf(view: Collection): Collection {
+  return view instanceof Map ? Map.prototype : Set.prototype;
+}
 
-    get size(): number {
-      this.#lease.check();
-      return lengthOf(this.#lease.context.words, this.#ref);
-    }
+function insert(view: Collection, key: unknown, value: unknown): void {
+  if (view instanceof Map) Map.prototype.set.call(view, key, value);
+  else Set.prototype.add.call(view, key);
+}
 
-    has(key: unknown): boolean {
-      return this.#find(key) !== HOLE;
-    }
+function fill(view: Collection): void {
+  const lease = Brand.lease(view);
+  const prototype = prototypeOf(view);
+  if (lease.released || lease.context.closed || !prototype.has.call(view, UNFILLED)) return;
+  const viewer = viewerOf(lease);
+  for (const entries = new Entries(lease.context.words, Brand.ref(view)); entries.next(); ) {
+    insert(view, viewer.peek(entries.key), viewer.peek(entries.value));
+  }
+  prototype.delete.call(view, UNFILLED);
+}
 
-    *entries(): IterableIterator<[unknown, unknown]> {
-      const lease = this.#lease;
-      lease.check();
-      for (const entries = new Entries(lease.context.words, this.#ref); entries.next(); lease.check()) {
-        yield [viewOf(lease, entries.key), viewOf(lease, entries.value)];
-      }
-    }
+/** Whether the engine's table is the place to look for a key. The heap has no index of the keys that are objects. */
+function isOwnKey(view: Collection, key: unknown): boolean {
+  if (typeof key !== 'object' || key === null) return false;
+  const lease = Brand.lease(view);
+  const term = asTerm(key);
+  if (term !== undefined && (term === key || leaseOf(term) !== lease)) return false;
+  lease.check();
+  fill(view);
+  return true;
+}
 
-    *keys(): IterableIterator<unknown> {
-      for (const [key] of this.entries()) yield key;
-    }
+/** For a primitive, a Term, or a view under another lease. */
+function find(view: Collection, key: unknown): Ref {
+  const lease = Brand.lease(view);
+  lease.check();
+  if (typeof key === 'symbol' || typeof key === 'function') return HOLE;
+  if (typeof key === 'object' && key !== null) {
+    const { context, released } = leaseOf(key as Term);
+    if (context !== lease.context || released) return HOLE;
+  }
+  return memberOf(lease, Brand.ref(view), keyOf(lease.context, key as PathKey));
+}
 
-    *values(): IterableIterator<unknown> {
-      for (const [, value] of this.entries()) yield value;
-    }
+function* iterate(view: Collection, part: 'key' | 'value' | 'both'): IterableIterator<unknown> {
+  const lease = Brand.lease(view);
+  const viewer = viewerOf(lease);
+  for (const entries = new Entries(lease.context.words, Brand.ref(view)); entries.next(); lease.check()) {
+    yield part === 'both' ? [viewer.read(entries.key), viewer.read(entries.value)] : viewer.read(entries[part]);
+  }
+}
 
-    forEach(visit: (value: unknown, key: unknown, view: this) => void, receiver?: unknown): void {
-      for (const [key, value] of this.entries()) visit.call(receiver, value, key, this);
-    }
+/** Any other method, such as `union` or one of a later engine, runs on a copy. It was a write if that has changed. */
+function onCopy(name: PropertyKey): (this: Collection, ...args: unknown[]) => unknown {
+  return function (...args) {
+    const before = [...this.entries()];
+    const copy = this instanceof Map ? new Map(before) : new Set(this.keys());
+    const result: unknown = Reflect.apply(Reflect.get(copy, name), copy, args);
+    const after = [...copy.entries()];
+    const isKept = ([key, value]: unknown[], i: number): boolean =>
+      Object.is(key, after[i][0]) && Object.is(value, after[i][1]);
+    if (after.length !== before.length || !before.every(isKept)) readOnly();
+    return result === copy ? this : result;
+  };
+}
 
-    [Symbol.iterator](): IterableIterator<unknown> {
-      return type === Map ? this.entries() : this.values();
-    }
+const READS: ThisType<Collection> & Record<PropertyKey, unknown> = {
+  get size(): number {
+    const lease = Brand.lease(this);
+    lease.check();
+    return lengthOf(lease.context.words, Brand.ref(this));
+  },
+  has(key: unknown): boolean {
+    return isOwnKey(this, key) ? prototypeOf(this).has.call(this, key) : find(this, key) !== HOLE;
+  },
+  get(key: unknown): unknown {
+    if (isOwnKey(this, key)) return Map.prototype.get.call(this, key);
+    return viewerOf(Brand.lease(this)).read(find(this, key));
+  },
+  entries(): IterableIterator<unknown> {
+    return iterate(this, 'both');
+  },
+  keys(): IterableIterator<unknown> {
+    return iterate(this, 'key');
+  },
+  values(): IterableIterator<unknown> {
+    return iterate(this, 'value');
+  },
+  forEach(visit: (value: unknown, key: unknown, view: unknown) => void, receiver?: unknown): void {
+    for (const [key, value] of this.entries()) visit.call(receiver, value, key, this);
+  },
+  [Symbol.iterator](): IterableIterator<unknown> {
+    return iterate(this, this instanceof Map ? 'both' : 'key');
+  },
+  get [Symbol.toStringTag](): string {
+    // Not so for a user's proxy round the view, or an object that inherits from it.
+    if (Brand.isOn(this)) fill(this);
+    return prototypeOf(this)[Symbol.toStringTag];
+  },
+  [INSPECT](depth: number | null): string {
+    return preview(Brand.lease(this), Brand.ref(this), depth);
+  },
+};
 
-    [INSPECT](depth: number | null): string {
-      return preview(this.#lease, this.#ref, depth);
-    }
+const descriptors = new Map<PropertyKey, PropertyDescriptor>();
 
-    #find(key: unknown): Ref {
-      const lease = this.#lease;
-      lease.check();
-      if (typeof key === 'symbol' || typeof key === 'function') return HOLE;
-      if (typeof key !== 'object' || key === null || asTerm(key) !== undefined) {
-        return memberOf(lease, this.#ref, keyOf(lease.context, key as PathKey));
-      }
-      // The view of a Date, say, is a copy, which only the lease can tell the node of.
-      const entries = new Entries(lease.context.words, this.#ref);
-      while (entries.next()) if (lease.views?.get(entries.key) === key) return entries.value;
-      return HOLE;
+function descriptorOf(name: PropertyKey): PropertyDescriptor {
+  let descriptor = descriptors.get(name);
+  if (descriptor === undefined) {
+    const read = Object.getOwnPropertyDescriptor(READS, name);
+    descriptor = { ...(read ?? { value: WRITES.includes(name) ? readOnly : onCopy(name) }), enumerable: false };
+    descriptors.set(name, descriptor);
+  }
+  return descriptor;
+}
+
+/** It goes by what the prototype has now, so a method that a polyfill has added is covered as well. */
+function guard(view: Collection, lease: Lease, ref: Ref, skipped?: symbol): object {
+  new Brand(view, lease, ref);
+  const prototype = prototypeOf(view);
+  for (const name of [...Reflect.ownKeys(prototype), INSPECT]) {
+    if (name === 'constructor' || name === skipped) continue;
+    if (Object.hasOwn(READS, name) || typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === 'function') {
+      Object.defineProperty(view, name, descriptorOf(name));
     }
   }
-  return CollectionView;
+  return Object.freeze(view);
+}
+
+export function lazyCollection(lease: Lease, ref: Ref, tag: number): object {
+  const view = tag === MAP ? new Map() : new Set();
+  insert(view, UNFILLED, undefined);
+  return guard(view, lease, ref);
+}
+
+export function copyCollection(copier: Copier, ref: Ref, tag: number): object {
+  const view = tag === MAP ? new Map() : new Set();
+  for (const entries = new Entries(copier.words, ref); entries.next(); ) {
+    insert(view, copier.copy(entries.key), copier.copy(entries.value));
+  }
+  // Once any Set has an iterator of its own, V8 gives up its fast way to spread all others. A copy can do without.
+  return guard(view, copier.lease, ref, tag === MAP ? undefined : Symbol.iterator);
 }

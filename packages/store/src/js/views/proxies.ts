@@ -1,95 +1,145 @@
-/** The views of arrays and objects. The target of each proxy only tells the traps which node it stands for. */
+/** The lazy views of arrays and objects: proxies, each with a handler of its own that reads one node. */
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
-import { Entries, lengthOf } from '../../nodes/members.js';
-import { Cursor, numberAt } from '../../nodes/vectors.js';
+import { Entries } from '../../nodes/members.js';
+import { Cursor } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
 import { memberOf } from '../../thread/lookup.js';
-import { INSPECT, preview } from '../preview.js';
-import { readOnly, type ViewOf } from './common.js';
+import { Brand } from '../../thread/view-brand.js';
+import { viewerOf } from './common.js';
+import { Handler } from './handler.js';
+import { items } from './items.js';
+import { ArrayTarget, ObjectTarget } from './targets.js';
 
 const { HOLE, PACKED } = IMMEDIATE;
+const MAX_INDEX = 2 ** 32 - 2;
 
-interface Target {
-  readonly lease: Lease;
-  readonly ref: Ref;
-  /** `util.inspect` looks at the target, and not through the traps. */
-  readonly [INSPECT]: (depth: number | null) => string;
-}
-
-function memberAt({ lease, ref }: Target, key: string | symbol): Ref {
-  lease.check();
-  return typeof key === 'string' ? memberOf(lease, ref, key) : HOLE;
-}
-
-function handlerFor(
-  prototype: object,
-  ownKeys: (lease: Lease, ref: Ref) => string[],
-  viewOf: ViewOf,
-): ProxyHandler<Target> {
-  const isLength = (key: string | symbol): boolean => prototype === Array.prototype && key === 'length';
-  const lengthAt = ({ lease, ref }: Target): number => lengthOf(lease.context.words, ref);
-  const valueAt = ({ lease, ref }: Target, key: string | symbol, member: Ref): unknown =>
-    member === PACKED ? numberAt(lease.context.words, ref, Number(key)) : viewOf(lease, member);
-  return {
-    get(target, key, receiver) {
-      const member = memberAt(target, key);
-      if (member !== HOLE) return valueAt(target, key, member);
-      return isLength(key) ? lengthAt(target) : Reflect.get(prototype, key, receiver);
-    },
-    has: (target, key) => memberAt(target, key) !== HOLE || key in prototype,
-    getOwnPropertyDescriptor(target, key) {
-      const member = memberAt(target, key);
-      // A proxy may not describe a property as fixed unless its target has it so.
-      if (isLength(key)) return { value: lengthAt(target), writable: true, enumerable: false, configurable: false };
-      if (member === HOLE) return undefined;
-      return { value: valueAt(target, key, member), writable: false, enumerable: true, configurable: true };
-    },
-    ownKeys({ lease, ref }) {
-      lease.check();
-      return ownKeys(lease, ref);
-    },
-    getPrototypeOf: () => prototype,
-    set: () => readOnly(),
-    defineProperty: () => readOnly(),
-    deleteProperty: () => readOnly(),
-    setPrototypeOf: () => readOnly(),
-    preventExtensions: () => readOnly(),
-  };
-}
-
-function arrayKeys(lease: Lease, ref: Ref): string[] {
-  const keys: string[] = [];
-  const items = new Cursor(lease.context.words, ref);
-  for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) keys.push(String(i));
-  return [...keys, 'length'];
-}
-
-function isIndex(key: string): boolean {
-  return key.charCodeAt(0) <= 0x39 && String(Number(key) >>> 0) === key && key !== '4294967295';
-}
-
-function objectKeys(lease: Lease, ref: Ref): string[] {
-  const { words, cache } = lease.context;
-  const keys: string[] = [];
-  const indexes: string[] = [];
-  for (const entries = new Entries(words, ref); entries.next(); ) {
-    const key = cache.string(entries.key, lease.id);
-    (isIndex(key) ? indexes : keys).push(key);
+/** The index of an array that a key spells, or -1. */
+function toIndex(key: string): number {
+  const { length } = key;
+  if (length === 0 || length > 10 || (length > 1 && key.charCodeAt(0) === 0x30)) return -1;
+  let index = 0;
+  for (let i = 0; i < length; i++) {
+    const digit = key.charCodeAt(i) - 0x30;
+    if (digit < 0 || digit > 9) return -1;
+    index = index * 10 + digit;
   }
-  // The order of any object, also after `set` has added an index.
-  return indexes.length === 0 ? keys : indexes.sort((a, b) => Number(a) - Number(b)).concat(keys);
+  return index <= MAX_INDEX ? index : -1;
 }
 
-function targetFor(base: object, lease: Lease, ref: Ref): Target {
-  return Object.assign(base, { lease, ref, [INSPECT]: (depth: number | null) => preview(lease, ref, depth) });
+class ArrayHandler extends Handler {
+  private readonly items: Cursor;
+
+  constructor(lease: Lease, ref: Ref) {
+    super(lease, ref, Array.prototype);
+    this.items = new Cursor(lease.context.words, ref);
+  }
+
+  get(_target: object, key: string | symbol, receiver: unknown): unknown {
+    const viewer = viewerOf(this.lease);
+    if (key === 'length') return this.items.length;
+    if (key === Symbol.iterator) return items;
+    const member = this.find(key);
+    if (member === HOLE) return Reflect.get(Array.prototype, key, receiver);
+    return member === PACKED ? this.number(key) : viewer.read(member);
+  }
+
+  override getOwnPropertyDescriptor(target: object, key: string | symbol): PropertyDescriptor | undefined {
+    if (key !== 'length' || this.frozen) return super.getOwnPropertyDescriptor(target, key);
+    this.lease.check();
+    // A proxy may not describe a property as fixed unless its target has it so.
+    return { value: this.items.length, writable: true, enumerable: false, configurable: false };
+  }
+
+  protected find(key: string | symbol): Ref {
+    const { items } = this;
+    const index = typeof key === 'string' ? toIndex(key) : -1;
+    if (index < 0 || index >= items.length) return HOLE;
+    if (index < items.start) items.seek(index);
+    return items.at(index);
+  }
+
+  protected override memberValue(key: string | symbol, member: Ref): unknown {
+    return member === PACKED ? this.number(key) : super.memberValue(key, member);
+  }
+
+  protected keys(): string[] {
+    const keys: string[] = [];
+    const items = new Cursor(this.lease.context.words, this.ref);
+    for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) keys.push(String(i));
+    keys.push('length');
+    return keys;
+  }
+
+  /** For the key that was found last. */
+  private number(key: string | symbol): number {
+    return this.items.number(toIndex(key as string));
+  }
 }
 
-export function proxyMakers(viewOf: ViewOf): Record<'arrayProxy' | 'objectProxy', (lease: Lease, ref: Ref) => object> {
-  const arrays = handlerFor(Array.prototype, arrayKeys, viewOf);
-  const objects = handlerFor(Object.prototype, objectKeys, viewOf);
-  return {
-    arrayProxy: (lease, ref) => new Proxy(targetFor([], lease, ref), arrays),
-    objectProxy: (lease, ref) => new Proxy(targetFor({}, lease, ref), objects),
-  };
+class ObjectHandler extends Handler {
+  /** The keys and their members, once they have been listed. A loop then asks for them in order, and needs no look-up. */
+  private names: string[] | undefined = undefined;
+  private members: Ref[] = [];
+  private position = 0;
+
+  constructor(lease: Lease, ref: Ref) {
+    super(lease, ref, Object.prototype);
+  }
+
+  get(_target: object, key: string | symbol, receiver: unknown): unknown {
+    const viewer = viewerOf(this.lease);
+    const member = this.find(key);
+    return member === HOLE ? Reflect.get(Object.prototype, key, receiver) : viewer.read(member);
+  }
+
+  protected find(key: string | symbol): Ref {
+    if (typeof key !== 'string') return HOLE;
+    const { names, members, position } = this;
+    if (names !== undefined && names.length > 0) {
+      if (names[position] === key) return members[position];
+      const next = position + 1 < names.length ? position + 1 : 0;
+      if (names[next] === key) {
+        this.position = next;
+        return members[next];
+      }
+    }
+    return memberOf(this.lease, this.ref, key);
+  }
+
+  protected keys(): string[] {
+    this.position = 0;
+    if (this.names !== undefined) return this.names;
+    const { words, cache } = this.lease.context;
+    let names: string[] = [];
+    let members: Ref[] = [];
+    const indexes: [name: string, member: Ref][] = [];
+    for (const entries = new Entries(words, this.ref); entries.next(); ) {
+      const name = cache.string(entries.key, this.lease.id);
+      if (toIndex(name) >= 0) indexes.push([name, entries.value]);
+      else {
+        names.push(name);
+        members.push(entries.value);
+      }
+    }
+    if (indexes.length > 0) {
+      // The order of any object, also after `set` has added an index.
+      indexes.sort((a, b) => Number(a[0]) - Number(b[0]));
+      names = indexes.map(([name]) => name).concat(names);
+      members = indexes.map(([, member]) => member).concat(members);
+    }
+    this.members = members;
+    this.names = names;
+    return names;
+  }
+}
+
+export function arrayProxy(lease: Lease, ref: Ref): object {
+  const handler = new ArrayHandler(lease, ref);
+  return new Brand(new Proxy(new ArrayTarget(handler), handler), lease, ref);
+}
+
+export function objectProxy(lease: Lease, ref: Ref): object {
+  const handler = new ObjectHandler(lease, ref);
+  return new Brand(new Proxy(new ObjectTarget(handler), handler), lease, ref);
 }
