@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+import { marksweep } from '@termheap/marksweep';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { anyText, anyValue, mutated } from './arbitraries.js';
@@ -71,6 +73,65 @@ describe.each(collectors)('on $name', (collector) => {
       expect(() => store.parse(text)).toThrow(coded('ERR_LIMIT', 'line 1'));
     }
     expect(() => store.parse(Buffer.from('a'))).toThrow(coded('ERR_INVALID_ARGUMENT'));
+  });
+
+  it('a real is the double that the engine reads', () => {
+    const store = testStore(collector);
+    const digits = fc.stringMatching(/^[0-9]{1,20}$/);
+    const property = fc.property(
+      digits,
+      digits,
+      fc.integer({ min: -330, max: 280 }),
+      fc.boolean(),
+      (a, b, power, e) => {
+        const text = `-${a}.${b}${e ? `e${power}` : ''}`;
+        expect(store.scope(() => store.parse(`[${text},${text.slice(1)}]`).toJS())).toEqual([+text, -text]);
+      },
+    );
+    fc.assert(property, { numRuns, seed: 4 });
+  });
+
+  it('a list of numbers may go on with anything', () => {
+    const store = testStore(collector);
+    for (const length of [0, 1, 30, 31, 32, 33, 1023, 1024, 2100]) {
+      for (const item of [
+        '1.0',
+        '0.5{a}',
+        '7{0.5,1}',
+        'f(0.5)',
+        '[0.5]',
+        '"text"',
+        '()',
+        '<1>',
+        '99999999999999999999',
+      ]) {
+        const text = `[${'0.25,'.repeat(length)}${item}${',-3'.repeat(length)}]`;
+        expect(reprint(store, text)).toBe(text);
+      }
+    }
+  });
+
+  it('strings and names of any length are the ones that from and symbol make', () => {
+    const store = testStore(collector);
+    for (const length of [0, 1, 3, 4, 5, 2031, 2032, 2033, 2036, 4096, 2032 * 32, 70_000]) {
+      for (const unit of ['a', '\0', '"', '\n', 'é', '\ud800']) {
+        const string = unit.repeat(length);
+        store.scope(() => {
+          const items = [string, `${'b'.repeat(length)}${unit}`, string];
+          const term = store.from(
+            length > 4096 ? items : [...items, store.apply(store.symbol(string, 1, { quoted: true }), [1])],
+          );
+          expect(store.parse(String(term)).equals(term)).toBe(true);
+        });
+      }
+    }
+  });
+
+  it('a string that comes again takes no more room', () => {
+    const store = testStore(collector);
+    const strings = Array.from({ length: 1000 }, (_, n) => `"${'string '.repeat(n % 400)}${n}"`).join(',');
+    const size = (text: string) => store.scope(() => store.parse(text).toBytes().length);
+    expect(size(`[${strings},${strings}]`) - size(`[${strings}]`)).toBeLessThanOrEqual(3 * 1000);
   });
 
   it('quoted constants take no symbol', () => {
@@ -147,4 +208,23 @@ describe.each(collectors)('on $name', (collector) => {
     });
     fc.assert(property, { numRuns: 4 * numRuns, seed: 3 });
   });
+});
+
+it('a cycle has no text, wherever it lies', () => {
+  const store = testStore(marksweep);
+  for (const before of [0, 200_000]) {
+    const cycle: unknown[] = Array.from({ length: before }, (_, n) => n);
+    cycle.push({ map: new Map([[1, cycle]]) });
+    expect(() => store.scope(() => String(store.from([[cycle]])))).toThrow(coded('ERR_INVALID_ARGUMENT', 'cycle'));
+  }
+});
+
+it('text is read and printed where there is no Buffer', () => {
+  const script = `
+    const { stdout } = process;
+    delete globalThis.Buffer;
+    const { createStore } = await import(${JSON.stringify(new URL('../dist/index.js', import.meta.url))});
+    const text = '[' + 'f("\\ufeff\\ud800é"),'.repeat(9000) + '1]';
+    stdout.write(String(String(createStore().parse(text)) === text));`;
+  expect(execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' })).toBe('true');
 });

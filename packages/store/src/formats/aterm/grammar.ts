@@ -1,19 +1,24 @@
 /** The grammar of ATerm text. Each open bracket has a frame, so no call nests. */
-import { HEADER, InvalidArgumentError } from '@termheap/core';
+import { HEADER } from '@termheap/core';
 import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { MAX_NAME_LENGTH } from '../../shared/names.js';
-import { CHAR, isDigit, isLetter, Scanner } from './scanner.js';
+import { grown, smallInts } from '../ints.js';
+import { CHAR, isDigit, isLetter } from './characters.js';
+import { Scanner } from './scanner.js';
 
 const { CLOSE, CLOSE_BRACE, CLOSE_LIST, COMMA, END, GREATER, LESS, MINUS, OPEN, OPEN_BRACE, OPEN_LIST, POINT, QUOTE } =
   CHAR;
 const { MAX_LENGTH } = HEADER;
 
-/** Hears of each term after its parts. */
+/** Hears of each term after its parts. A name or string is the span of the text that has it, with any quotes. */
 export interface Sink {
-  integer(value: number | bigint): void;
-  real(value: number): void;
-  string(text: string): void;
-  application(name: string, arity: number, quoted: boolean): void;
+  number(value: number, isReal: boolean): void;
+  /** An integer that is not safe, which ends where the scanner is. */
+  bigint(start: number): void;
+  string(start: number, end: number, hash: number): void;
+  application(start: number, end: number, hash: number, arity: number): void;
+  /** Follows each opening bracket. `isList` is true for a list, and for annotations. */
+  open?(isList: boolean): void;
   tuple(length: number): void;
   placeholder?(): void;
   /** Follows each item of a list, or of annotations. `count` includes it. */
@@ -22,21 +27,18 @@ export interface Sink {
   /** Follows a term and the list of its annotations, which is not empty. */
   annotated(): void;
   /** If present, it reads what stands between `<` and `>`. `inList` tells whether this is an item of a list. */
-  hole?(scanner: Scanner, inList: boolean): void;
+  hole?(inList: boolean): void;
 }
 
-class Frame {
-  /** The bracket that ends it. */
-  closer = 0;
-  count = 0;
-  /** Of an application. */
-  name: string | undefined = undefined;
-  quoted = false;
-}
+/** A frame: the closer and count of the bracket around it; and the start, end and hash of its own name, or an end of 0. */
+const FRAME = 5;
 
-class Parser {
-  private readonly frames: Frame[] = [];
-  private depth = 0;
+class Grammar {
+  /** The bracket that ends the innermost open term, and how many parts that has so far. */
+  private closer: number = END;
+  private count = 0;
+  private frames = smallInts();
+  private top = 0;
 
   constructor(
     private readonly scanner: Scanner,
@@ -51,27 +53,23 @@ class Parser {
         let code = scanner.peek();
         if (code === OPEN_BRACE && !annotated) {
           scanner.at++;
-          if (!this.open(CLOSE_BRACE, undefined, false)) break;
+          if (!scanner.take(CLOSE_BRACE)) {
+            this.open(CLOSE_BRACE, 0, 0);
+            break;
+          }
           code = scanner.peek();
         }
-        if (this.depth === 0) {
-          if (code !== END) scanner.fail('the end of the text');
-          return;
-        }
-        const frame = this.frames[this.depth - 1];
-        const { closer } = frame;
-        frame.count++;
-        if (closer === CLOSE_LIST || closer === CLOSE_BRACE) sink.item?.(frame.count);
-        else if (frame.count > MAX_LENGTH) {
+        const { closer } = this;
+        const count = ++this.count;
+        if (closer === CLOSE_LIST || closer === CLOSE_BRACE) sink.item?.(count);
+        else if (count > MAX_LENGTH) {
           scanner.refuse(`An application or tuple has at most ${MAX_LENGTH} arguments; use a list`, scanner.at);
         }
-        if (code !== closer && (code !== COMMA || closer === GREATER)) {
-          scanner.fail(`${closer === GREATER ? '' : "',' or "}'${String.fromCharCode(closer)}'`);
-        }
+        if (code !== closer && (code !== COMMA || closer === GREATER || closer === END)) this.failAfterTerm();
+        if (code === END) return;
         scanner.at++;
         if (code === COMMA) break;
-        this.depth--;
-        this.close(frame);
+        this.close();
         annotated = closer === CLOSE_BRACE;
       }
     }
@@ -83,54 +81,70 @@ class Parser {
     const code = scanner.peek();
     if (code === QUOTE || isLetter(code)) return this.named(code === QUOTE);
     if (isDigit(code) || code === MINUS || code === POINT) {
+      const start = scanner.at;
       const value = scanner.number();
-      if (scanner.wasReal) sink.real(value as number);
-      else sink.integer(value);
+      if (Number.isNaN(value)) sink.bigint(start);
+      else sink.number(value, scanner.wasReal);
       return true;
     }
     if (code !== OPEN_LIST && code !== OPEN && code !== LESS) scanner.fail('a term');
     scanner.at++;
-    if (code !== LESS) return this.open(code === OPEN ? CLOSE : CLOSE_LIST, undefined, false);
-    if (sink.hole === undefined) return this.open(GREATER, undefined, false);
-    const around = this.frames[this.depth - 1]?.closer;
-    sink.hole(scanner, around === CLOSE_LIST || around === CLOSE_BRACE);
+    if (code === LESS && sink.hole !== undefined) {
+      sink.hole(this.closer === CLOSE_LIST || this.closer === CLOSE_BRACE);
+      return true;
+    }
+    const closer = code === OPEN ? CLOSE : code === LESS ? GREATER : CLOSE_LIST;
+    this.open(closer, 0, 0);
+    if (closer === GREATER || !scanner.take(closer)) return false;
+    this.close();
     return true;
   }
 
   private named(quoted: boolean): boolean {
     const { scanner, sink } = this;
     const start = scanner.at;
-    const name = quoted ? scanner.quoted() : scanner.name();
+    if (quoted) scanner.skipQuoted();
+    else scanner.skipName();
+    const end = scanner.at;
     const applied = scanner.take(OPEN) && !scanner.take(CLOSE);
     if (quoted && !applied) {
-      sink.string(name);
+      sink.string(start, end, scanner.hash);
       return true;
     }
-    if (name.length > MAX_NAME_LENGTH) scanner.refuse(`A symbol has at most ${MAX_NAME_LENGTH} characters`, start);
-    if (applied) return this.open(CLOSE, name, quoted);
-    sink.application(name, 0, false);
-    return true;
+    if (end - start > MAX_NAME_LENGTH) this.checkName(start, end);
+    if (applied) this.open(CLOSE, start, end);
+    else sink.application(start, end, scanner.hash, 0);
+    return !applied;
   }
 
-  /** Returns true if the bracket is closed at once. */
-  private open(closer: number, name: string | undefined, quoted: boolean): boolean {
-    if (this.depth === this.frames.length) this.frames.push(new Frame());
-    const frame = this.frames[this.depth];
-    frame.closer = closer;
-    frame.count = 0;
-    frame.name = name;
-    frame.quoted = quoted;
-    if (closer === GREATER || !this.scanner.take(closer)) {
-      this.depth++;
-      return false;
-    }
-    if (closer !== CLOSE_BRACE) this.close(frame);
-    return true;
+  private checkName(start: number, end: number): void {
+    // An escape is two units that stand for one.
+    if (end - start <= 2 + 2 * MAX_NAME_LENGTH && this.scanner.textOf(start, end).length <= MAX_NAME_LENGTH) return;
+    this.scanner.refuse(`A symbol has at most ${MAX_NAME_LENGTH} characters`, start);
   }
 
-  private close({ closer, count, name, quoted }: Frame): void {
-    const { sink } = this;
-    if (name !== undefined) sink.application(name, count, quoted);
+  private open(closer: number, start: number, end: number): void {
+    const { top } = this;
+    if (top + FRAME > this.frames.length) this.frames = grown(this.frames);
+    const { frames } = this;
+    frames[top] = this.closer;
+    frames[top + 1] = this.count;
+    frames[top + 2] = start;
+    frames[top + 3] = end;
+    frames[top + 4] = this.scanner.hash;
+    this.top = top + FRAME;
+    this.closer = closer;
+    this.count = 0;
+    this.sink.open?.(closer === CLOSE_LIST || closer === CLOSE_BRACE);
+  }
+
+  private close(): void {
+    const { sink, frames, closer, count } = this;
+    const top = this.top - FRAME;
+    this.top = top;
+    this.closer = frames[top];
+    this.count = frames[top + 1];
+    if (frames[top + 3] !== 0) sink.application(frames[top + 2], frames[top + 3], frames[top + 4], count);
     else if (closer === CLOSE) sink.tuple(count);
     else if (closer === GREATER) sink.placeholder?.();
     else {
@@ -138,12 +152,18 @@ class Parser {
       if (closer === CLOSE_BRACE) sink.annotated();
     }
   }
+
+  private failAfterTerm(): never {
+    const { closer } = this;
+    if (closer === END) this.scanner.fail('the end of the text');
+    this.scanner.fail(`${closer === GREATER ? '' : "',' or "}'${String.fromCharCode(closer)}'`);
+  }
 }
 
-/** Throws `ParseError` or `LimitError` unless the text is one term. */
-export function readText(text: string, sink: Sink): void {
-  if (typeof text !== 'string') throw new InvalidArgumentError('Expected ATerm text as a string. Decode bytes first.');
-  new Parser(new Scanner(text), sink).run();
+/** Reads from the start of the text. Throws `ParseError` or `LimitError` unless that is one term. */
+export function readText(scanner: Scanner, sink: Sink): void {
+  scanner.rewind();
+  new Grammar(scanner, sink).run();
 }
 
-keepSpecimens(new Parser(new Scanner(''), STAND_IN), new Frame());
+keepSpecimens(new Grammar(new Scanner(''), STAND_IN));

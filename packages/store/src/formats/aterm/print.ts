@@ -1,165 +1,230 @@
-/**
- * From nodes to ATerm text. The text of a shared subterm is made once. Joining strings by `+` copies nothing, so the
- * length of the whole is known, and may be refused, after work that is linear in the members of distinct subterms.
- */
-import { LimitError, type Ref } from '@termheap/core';
-import { escapeText, numberText, symbolText } from '../../js/spelling.js';
+/** From nodes to ATerm text, with no string made on the way but the pieces of the result. */
+import { InvalidArgumentError, LimitError, type Ref } from '@termheap/core';
+import { numberText, symbolText } from '../../js/spelling.js';
 import { byteLength, readBytes } from '../../nodes/binary.js';
-import { childrenOf } from '../../nodes/compose.js';
-import { type Folder, fold } from '../../nodes/fold.js';
-import { IMMEDIATE, TAG, tagOf } from '../../nodes/layout.js';
-import { Entries } from '../../nodes/members.js';
+import { readDouble } from '../../nodes/doubles.js';
+import { IMMEDIATE, integerValue, TAG, tagOf } from '../../nodes/layout.js';
+import { packedAt, packedLength } from '../../nodes/packed.js';
 import { readPrimitive } from '../../nodes/primitives.js';
-import { readString, stringLength } from '../../nodes/strings.js';
-import { hasEntries, isPrimitive, isString, isVector } from '../../nodes/tags.js';
-import { Cursor } from '../../nodes/vectors.js';
-import type { FunctionSymbol } from '../../shared/symbols.js';
+import { RefMap } from '../../nodes/ref-map.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
+import { readString } from '../../nodes/strings.js';
+import { hasEntries, isApplication, isPrimitive, isString, isVector } from '../../nodes/tags.js';
+import type { FunctionSymbol, Symbols } from '../../shared/symbols.js';
 import type { Context } from '../../thread/context.js';
+import { END, Walk } from '../walk.js';
+import { CHAR } from './characters.js';
+import { TextOutput } from './output.js';
+import { Scout } from './scout.js';
 
-const { ANNOTATED, BINARY, BOXED, DATE, ERROR, MAP, PLACEHOLDER, REAL, REGEXP, SET, TUPLE } = TAG;
-const { PACKED } = IMMEDIATE;
+const { HOLE, PACKED } = IMMEDIATE;
+const { ANNOTATED, BIGINT, BINARY, INTEGER, MAP, NUMBER, PLACEHOLDER, REAL, SET, SYMBOL, TUPLE } = TAG;
+const { CLOSE, CLOSE_BRACE, CLOSE_LIST, COMMA, GREATER, LESS, OPEN, OPEN_BRACE, OPEN_LIST } = CHAR;
+
 const MAX_TEXT_LENGTH = 250_000_000;
+/** A shorter text is not worth a search for cycles, or a scout. */
+const FIRST_SEARCH = 2 ** 16;
+/** The scout takes one step for so many characters, which costs a few parts in a hundred. */
+const CHARACTERS_A_STEP = 512;
 /** What stands before the parts of a node that has no symbol. */
 const NAMES: Readonly<Record<number, string>> = {
-  [DATE]: 'Date',
-  [REGEXP]: 'RegExp',
-  [ERROR]: 'Error',
-  [BOXED]: 'Boxed',
-  [TUPLE]: '',
+  [TAG.DATE]: 'Date',
+  [TAG.REGEXP]: 'RegExp',
+  [TAG.ERROR]: 'Error',
+  [TAG.BOXED]: 'Boxed',
 };
-const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
-/** Work on a long string or many bytes is done in pieces of this length, to stay within the engine's limits. */
-const PIECE = 2 ** 16;
-/** A text of this length takes as much room as the two links by which `+` would join it. */
-const SHORT_TEXT = 64;
+const HEX = '0123456789abcdef';
 
-function checkLength(length: number): void {
-  if (length <= MAX_TEXT_LENGTH) return;
-  throw new LimitError(`The text of this term is longer than ${MAX_TEXT_LENGTH} characters. toBytes() keeps sharing.`);
-}
+/** A mark of the walk is the bracket that ends the container, or one of these. */
+const ITEMS_OF_SET = 1;
+const BEFORE_KEY = 2;
+const BEFORE_VALUE = 3;
+const BEFORE_ANNOTATED = 4;
+const BEFORE_ANNOTATIONS = 5;
 
-function concat(left: string, right: string): string {
-  checkLength(left.length + right.length);
-  return left + right;
-}
+/** By the number of each symbol that was printed. Symbols are permanent. */
+const spellingsOf = new WeakMap<Symbols, (Uint16Array | undefined)[]>();
 
-function join(texts: readonly string[]): string {
-  let length = texts.length - 1;
-  for (const text of texts) length += text.length;
-  checkLength(length);
-  if (texts.length > SHORT_TEXT && length < texts.length * SHORT_TEXT) return texts.join(',');
-  let joined = texts[0] ?? '';
-  for (let i = 1; i < texts.length; i++) joined += `,${texts[i]}`;
-  return joined;
-}
-
-function quote(text: string): string {
-  let quoted = '"';
-  for (let at = 0; at < text.length; at += PIECE) {
-    quoted = concat(quoted, escapeText(text.slice(at, at + PIECE)));
-  }
-  return `${quoted}"`;
-}
-
-class Printer implements Folder<string> {
+class Printer {
   private readonly words: Int32Array;
-  private readonly names = new Map<number, string>();
-  /** The length of the finished texts that wait for their parents. The whole is no shorter. */
-  private waiting = 0;
-  /** What that was when each open node began. */
-  private readonly marks: number[] = [];
+  private readonly walk: Walk;
+  private readonly output: TextOutput = new TextOutput(this);
+  /** Whether the innermost open container has had no member yet. */
+  private isFirst = true;
+  private scout: Scout | undefined = undefined;
+  private scouted = 0;
+  private nextSearch = FIRST_SEARCH;
+  /** The digits of a long one take more than linear time. */
+  private bigints: RefMap<string> | undefined = undefined;
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    private readonly spellings: (Uint16Array | undefined)[],
+    private readonly root: Ref,
+  ) {
     this.words = context.words;
+    this.walk = new Walk(context.words);
   }
 
-  parts(ref: Ref): Ref[] {
-    const { words } = this;
+  print(): string {
+    const { walk, output } = this;
+    this.value(this.root);
+    while (!walk.isOutside()) {
+      output.makeRoom();
+      const ref = walk.next();
+      if (ref === END) this.close();
+      else if (walk.mark > BEFORE_ANNOTATIONS) {
+        if (!this.isFirst) output.unit(COMMA);
+        this.value(ref);
+      } else this.markedMember(ref);
+    }
+    return output.finish();
+  }
+
+  /** Refuses a text that has no end, or is too long, after work in proportion to the distinct subterms. */
+  onPiece(length: number): void {
+    if (length < FIRST_SEARCH) return;
+    this.scout ??= new Scout(this.context, this.root);
+    const steps = (length - this.scouted) / CHARACTERS_A_STEP;
+    this.scouted = length;
+    const isTooLong = length > MAX_TEXT_LENGTH || this.scout.exceeds(MAX_TEXT_LENGTH, steps);
+    if (!isTooLong && length < this.nextSearch) return;
+    this.nextSearch = 4 * length;
+    if (this.walk.isInCycle())
+      throw new InvalidArgumentError('This term has a cycle, so it cannot be printed as text.');
+    if (isTooLong) throw tooLong();
+  }
+
+  private markedMember(ref: Ref): void {
+    const { walk, output } = this;
+    const { mark } = walk;
+    if (mark === BEFORE_ANNOTATIONS) {
+      walk.close();
+      output.unit(OPEN_BRACE);
+      walk.openVector(ref, CLOSE_BRACE);
+      this.isFirst = true;
+      return;
+    }
+    if (mark === BEFORE_KEY) output.word(this.isFirst ? '(' : '),(');
+    else if (!this.isFirst) output.unit(COMMA);
+    if (mark !== ITEMS_OF_SET) walk.mark = mark === BEFORE_VALUE ? BEFORE_KEY : mark + 1;
+    this.value(ref);
+  }
+
+  private close(): void {
+    const { walk, output } = this;
+    const { mark } = walk;
+    if (mark > BEFORE_ANNOTATIONS) output.unit(mark);
+    else output.word(mark === BEFORE_KEY && !this.isFirst ? ')])' : '])');
+    this.isFirst = false;
+    walk.close();
+  }
+
+  /** Prints a value, or opens it. */
+  private value(ref: Ref): void {
+    const { words, walk, output } = this;
     const tag = tagOf(words, ref);
-    this.marks.push(this.waiting);
-    if (ref <= 0 || isPrimitive(tag) || tag === BINARY) return [];
-    if (isVector(tag)) return this.itemsWithNodes(ref);
-    if (tag === ANNOTATED) return [words[ref + 1] as Ref].concat(this.itemsWithNodes(words[ref + 2] as Ref));
-    if (!hasEntries(tag)) return childrenOf(words, ref);
-    const parts: Ref[] = [];
-    for (const entries = new Entries(words, ref); entries.next(); ) {
-      parts.push(entries.key);
-      if (tag !== SET) parts.push(entries.value);
+    this.isFirst = false;
+    if (isString(tag)) output.string(words, ref);
+    else if (isApplication(tag)) {
+      output.spelled(this.spellings[tag - SYMBOL] ?? this.spell(tag));
+      if (ref > 0) this.open(ref, OPEN, CLOSE);
+    } else if (tag === TUPLE) this.open(ref, OPEN, CLOSE);
+    else if (isVector(tag)) {
+      output.unit(OPEN_LIST);
+      walk.openVector(ref, CLOSE_LIST);
+      this.isFirst = true;
+    } else if (tag === INTEGER) output.integer(integerValue(ref));
+    else if (ref === PACKED) this.packed(walk.leaf);
+    else this.otherValue(ref, tag);
+  }
+
+  private otherValue(ref: Ref, tag: number): void {
+    const { words, walk, output } = this;
+    if (tag === NUMBER) this.number(readDouble(words, ref + 1));
+    else if (tag === REAL) output.word(numberText(readDouble(words, ref + 1), true));
+    else if (tag === BIGINT) this.bigint(ref);
+    else if (ref === HOLE) this.holes(walk.holes);
+    else if (isPrimitive(tag)) output.word(String(readPrimitive(words, ref)));
+    else if (hasEntries(tag)) {
+      output.word(tag === SET ? 'Set([' : tag === MAP ? 'Map([' : 'Object([');
+      walk.openEntries(ref, tag === SET ? ITEMS_OF_SET : BEFORE_KEY);
+      this.isFirst = true;
+    } else if (tag === ANNOTATED) {
+      walk.openNode(ref, 0, BEFORE_ANNOTATED);
+      this.isFirst = true;
+    } else if (tag === PLACEHOLDER) this.open(ref, LESS, GREATER);
+    else if (tag === BINARY) this.binary(ref);
+    else {
+      output.word(NAMES[tag]);
+      this.open(ref, OPEN, CLOSE);
     }
-    return parts;
   }
 
-  combine(ref: Ref, _: readonly Ref[], texts: string[]): string {
-    const text = this.text(ref, texts);
-    this.waiting = (this.marks.pop() as number) + text.length;
-    checkLength(this.waiting);
-    return text;
+  private open(node: Ref, opener: number, closer: number): void {
+    this.output.unit(opener);
+    this.walk.openNode(node, 0, closer);
+    this.isFirst = true;
   }
 
-  private text(ref: Ref, texts: string[]): string {
-    const tag = tagOf(this.words, ref);
-    if (isPrimitive(tag)) return this.primitive(ref, tag);
-    if (isVector(tag)) return `[${this.items(ref, texts)}]`;
-    if (tag === SET) return `Set([${join(texts)}])`;
-    if (hasEntries(tag)) {
-      const pairs: string[] = [];
-      for (let i = 0; i < texts.length; i += 2) pairs.push(`(${concat(`${texts[i]},`, texts[i + 1])})`);
-      return `${tag === MAP ? 'Map' : 'Object'}([${join(pairs)}])`;
+  private spell(tag: number): Uint16Array {
+    const text = symbolText(this.context.symbols.ofTag(tag) as FunctionSymbol);
+    const spelling = Uint16Array.from({ length: text.length }, (_, at) => text.charCodeAt(at));
+    // With no gap, which would make the list slow.
+    while (this.spellings.length <= tag - SYMBOL) this.spellings.push(undefined);
+    this.spellings[tag - SYMBOL] = spelling;
+    return spelling;
+  }
+
+  private packed(leaf: number): void {
+    const { words, output } = this;
+    for (let i = 0, length = packedLength(words, leaf); i < length; i++) {
+      if (i > 0) output.unit(COMMA);
+      output.makeRoom();
+      this.number(packedAt(words, leaf, i));
     }
-    if (tag === BINARY) return this.binary(ref);
-    if (tag === PLACEHOLDER) return `<${texts[0]}>`;
-    if (tag === ANNOTATED) return concat(texts[0], `{${this.items(this.words[ref + 2] as Ref, texts.slice(1))}}`);
-    return ref > 0 ? `${this.name(tag)}(${join(texts)})` : this.name(tag);
   }
 
-  private itemsWithNodes(vector: Ref): Ref[] {
-    return new Cursor(this.words, vector).items().filter((item) => item !== PACKED);
+  private number(value: number): void {
+    this.output.word(numberText(value, false));
   }
 
-  private items(vector: Ref, texts: string[]): string {
-    const cursor = new Cursor(this.words, vector);
-    if (cursor.length === texts.length) return join(texts);
-    const runs: string[] = [];
-    for (let from = 0, taken = 0, holes = 0; from < cursor.length; ) {
-      const index = cursor.skipHoles(from);
-      holes += index - from;
-      checkLength(holes * 'undefined,'.length);
-      if (index > from) runs.push(`${'undefined,'.repeat(index - from - 1)}undefined`);
-      if (index === cursor.length) break;
-      runs.push(cursor.at(index) === PACKED ? numberText(cursor.number(index), false) : texts[taken++]);
-      from = index + 1;
-    }
-    return join(runs);
+  private bigint(ref: Ref): void {
+    const digits = this.words[ref + 1];
+    this.bigints ??= new RefMap();
+    const text = this.bigints.get(digits) ?? String(readPrimitive(this.words, ref));
+    if (text.length > CHARACTERS_A_STEP) this.bigints.set(digits, text);
+    this.output.append(text);
   }
 
-  private primitive(ref: Ref, tag: number): string {
-    if (isString(tag)) checkLength(stringLength(this.words, ref));
-    const value = readPrimitive(this.words, ref);
-    if (typeof value === 'string') return quote(value);
-    return typeof value === 'number' ? numberText(value, tag === REAL) : String(value);
+  private holes(count: number): void {
+    if (count * 'undefined,'.length > MAX_TEXT_LENGTH) throw tooLong();
+    this.output.word('undefined');
+    this.output.append(',undefined'.repeat(count - 1));
   }
 
-  private binary(ref: Ref): string {
-    const { words } = this;
-    checkLength(2 * byteLength(words, ref));
+  private binary(ref: Ref): void {
+    const { words, output } = this;
+    if (2 * byteLength(words, ref) > MAX_TEXT_LENGTH) throw tooLong();
+    output.word(`${readString(words, words[ref + 1])}("`);
     const bytes = readBytes(words, ref);
-    let digits = '';
-    for (let at = 0; at < bytes.length; at += PIECE) {
-      digits += Array.from(bytes.subarray(at, at + PIECE), (byte) => HEX[byte]).join('');
+    for (let at = 0; at < bytes.length; at++) {
+      output.unit(HEX.charCodeAt(bytes[at] >> 4));
+      output.unit(HEX.charCodeAt(bytes[at] & 0xf));
+      output.makeRoom();
     }
-    return `${readString(words, words[ref + 1])}("${digits}")`;
+    output.word('")');
   }
+}
 
-  private name(tag: number): string {
-    let name = this.names.get(tag);
-    if (name === undefined) {
-      name = NAMES[tag] ?? symbolText(this.context.symbols.ofTag(tag) as FunctionSymbol);
-      this.names.set(tag, name);
-    }
-    return name;
-  }
+function tooLong(): LimitError {
+  return new LimitError(`The text of this term is longer than ${MAX_TEXT_LENGTH} characters. toBytes() keeps sharing.`);
 }
 
 export function print(context: Context, ref: Ref): string {
-  return fold(ref, 'printed as text', new Printer(context));
+  const spellings = spellingsOf.get(context.symbols) ?? [];
+  if (spellings.length === 0) spellingsOf.set(context.symbols, spellings);
+  return new Printer(context, spellings, ref).print();
 }
+
+keepSpecimens(new Printer(STAND_IN, [], END));

@@ -1,63 +1,44 @@
-/** The tokens of ATerm text. */
-import { LimitError } from '@termheap/core';
+/** The tokens of ATerm text. A name or string is a span of the text, and becomes a JavaScript string only on request. */
+import { InvalidArgumentError, LimitError } from '@termheap/core';
 import { ParseError } from '../../errors.js';
+import { CHAR, isDigit, UNESCAPED } from './characters.js';
+import { Units } from './units.js';
 
-export const CHAR = Object.freeze({
-  QUOTE: 0x22,
-  OPEN: 0x28,
-  CLOSE: 0x29,
-  COMMA: 0x2c,
-  MINUS: 0x2d,
-  POINT: 0x2e,
-  LESS: 0x3c,
-  GREATER: 0x3e,
-  OPEN_LIST: 0x5b,
-  BACKSLASH: 0x5c,
-  CLOSE_LIST: 0x5d,
-  OPEN_BRACE: 0x7b,
-  CLOSE_BRACE: 0x7d,
-  END: -1,
-} as const);
-const { BACKSLASH, END, MINUS, POINT, QUOTE } = CHAR;
+const { BACKSLASH, END, MINUS, PLUS, POINT, QUOTE, ZERO } = CHAR;
 
 const MAX_DIGITS = 1_000_000;
 /** So many digits always make a safe integer. */
 const SAFE_DIGITS = 15;
-const LONG_TEXT = 10_000;
-const KEPT_WORDS = 1024;
-const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+/** Each is exactly a double, so one product or quotient with a safe integer is rounded rightly (Clinger, 1990). */
+const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const HASH_FACTOR = 0x01000193;
 const NAME_PART = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w+*$-]/.test(String.fromCharCode(code))));
 
-export function isLetter(code: number): boolean {
-  return (code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a;
-}
-
-export function isDigit(code: number): boolean {
-  return code >= 0x30 && code <= 0x39;
-}
-
-/** Reading these is several times as fast as `charCodeAt`, which must find out each time how the string is stored. */
-function unitsOf(text: string): Uint16Array {
-  // The last is 0, which ends a name, a number and white space.
-  const units = new Uint16Array(text.length + 1);
-  for (let at = 0; at < text.length; at++) units[at] = text.charCodeAt(at);
-  return units;
-}
+/** Reading runs no code of the user's, so one array serves all short texts. */
+const scratch = new Units(2 ** 14);
 
 export class Scanner {
-  at: number;
+  at = 0;
+  /** Of the last name or quoted text, as it is written. */
+  hash = 0;
   /** Whether the last number had a point or an exponent. */
   wasReal = false;
-  private readonly units: Uint16Array;
-  /** Recent names and strings by their hashes, and where each starts. */
-  private readonly words: string[];
-  private readonly starts: number[];
+  /** The text, and then a 0, which ends a name, a number and white space. */
+  readonly units: Uint16Array;
 
   constructor(readonly text: string) {
-    this.at = text.startsWith('\ufeff') ? 1 : 0;
-    this.units = unitsOf(text);
-    this.words = new Array<string>(text.length > LONG_TEXT ? KEPT_WORDS : 1).fill('');
-    this.starts = this.words.map(() => 0);
+    if (typeof text !== 'string') {
+      throw new InvalidArgumentError('Expected ATerm text as a string. Decode bytes first.');
+    }
+    const units = text.length < scratch.array.length ? scratch : new Units(text.length + 1);
+    units.set(text);
+    this.units = units.array;
+    this.units[text.length] = 0;
+  }
+
+  /** Goes to the start, or past a byte-order mark there. */
+  rewind(): void {
+    this.at = this.units[0] === 0xfeff ? 1 : 0;
   }
 
   /** Skips white space, and returns the next code unit without taking it. */
@@ -72,54 +53,74 @@ export class Scanner {
     return true;
   }
 
-  name(): string {
-    const { units, at: start } = this;
-    let at = start;
+  skipName(): void {
+    const { units } = this;
+    let { at } = this;
     let hash = 0;
     for (let code = units[at]; code < 128 && NAME_PART[code] === 1; code = units[++at]) {
-      hash = (Math.imul(hash, 31) + code) | 0;
+      hash = Math.imul(hash ^ code, HASH_FACTOR);
     }
     this.at = at;
-    return this.word(start, at, hash);
+    this.hash = hash;
   }
 
-  quoted(): string {
-    const { text, units } = this;
-    const end = units.length - 1;
-    let read = '';
-    let start = this.at + 1;
+  skipQuoted(): void {
+    const { units } = this;
+    const end = this.text.length;
     let hash = 0;
-    for (let at = start; at < end; at++) {
-      const code = units[at];
+    for (let at = this.at + 1; at < end; at++) {
+      let code = units[at];
       if (code === QUOTE) {
         this.at = at + 1;
-        return read === '' ? this.word(start, at, hash) : read + text.slice(start, at);
+        this.hash = hash;
+        return;
       }
-      hash = (Math.imul(hash, 31) + code) | 0;
-      if (code !== BACKSLASH || at + 1 === end) continue;
-      read += text.slice(start, at++) + (ESCAPES[text[at]] ?? text[at]);
-      start = at + 1;
+      if (code === BACKSLASH) code = units[++at];
+      hash = Math.imul(hash ^ code, HASH_FACTOR);
     }
     this.fail('a closing quote for the string that starts here', 'the end of the text');
   }
 
-  /** An integer that is not safe comes as a bigint. */
-  number(): number | bigint {
-    const { text, at: start } = this;
-    const first = this.units[start] === MINUS ? start + 1 : start;
+  isQuoted(start: number): boolean {
+    return this.units[start] === QUOTE;
+  }
+
+  /** What a name, or a text with its quotes, stands for. */
+  textOf(start: number, end: number): string {
+    if (!this.isQuoted(start)) return this.text.slice(start, end);
+    return this.text
+      .slice(start + 1, end - 1)
+      .replace(/\\(.)/gs, (_, unit: string) =>
+        unit < '\x80' ? String.fromCharCode(UNESCAPED[unit.charCodeAt(0)]) : unit,
+      );
+  }
+
+  /** NaN for an integer that is not safe, which `bigint` then gives. */
+  number(): number {
+    const { units, at: start } = this;
+    const first = units[start] === MINUS ? start + 1 : start;
     let value = 0;
     let at = first;
-    let next = this.units[at];
-    for (; isDigit(next); next = this.units[++at]) value = value * 10 + (next - 0x30);
+    let next = units[at];
+    for (; isDigit(next); next = units[++at]) value = value * 10 + (next - ZERO);
+    const whole = at - first;
+    const hasPoint = next === POINT;
+    if (hasPoint) for (next = units[++at]; isDigit(next); next = units[++at]) value = value * 10 + (next - ZERO);
+    const digits = at - first - Number(hasPoint);
     this.at = at;
-    const digits = at - first;
-    this.wasReal = next === POINT || (digits > 0 && (next | 0x20) === 0x65);
-    if (this.wasReal) return this.real(start, digits);
     if (digits === 0) this.fail('a digit');
-    if (digits <= SAFE_DIGITS) return first === start ? value : 0 - value;
-    if (digits > MAX_DIGITS) this.refuse(`An integer has at most ${MAX_DIGITS} digits`, start);
-    const big = BigInt(text.slice(start, this.at));
-    return Number.isSafeInteger(Number(big)) ? Number(big) : big;
+    const hasExponent = (next | 0x20) === 0x65;
+    this.wasReal = hasPoint || hasExponent;
+    const power = (hasExponent ? this.exponent() : 0) + whole - digits;
+    if (digits > SAFE_DIGITS || Math.abs(power) >= POWERS.length) return this.longNumber(start, digits);
+    if (!this.wasReal) return first === start ? value : 0 - value;
+    value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
+    return first === start ? value : -value;
+  }
+
+  /** The integer from `start` up to here. */
+  bigint(start: number): bigint {
+    return BigInt(this.text.slice(start, this.at));
   }
 
   fail(expected: string, found: string = this.found()): never {
@@ -131,20 +132,6 @@ export class Scanner {
     throw new LimitError(`${limit} (line ${line}, column ${column}).`);
   }
 
-  /** A slice, or an equal one that was made before: the engine has that one's hash, so looking it up is much cheaper. */
-  private word(start: number, end: number, hash: number): string {
-    const { units, words, starts } = this;
-    const slot = hash & (words.length - 1);
-    if (words[slot].length === end - start) {
-      let at = start;
-      for (const offset = starts[slot] - start; at < end && units[at] === units[at + offset]; ) at++;
-      if (at === end) return words[slot];
-    }
-    starts[slot] = start;
-    words[slot] = this.text.slice(start, end);
-    return words[slot];
-  }
-
   private skipSpace(): number {
     const { units } = this;
     let code = units[this.at];
@@ -152,24 +139,23 @@ export class Scanner {
     return this.at < this.text.length ? code : END;
   }
 
-  private real(start: number, wholeDigits: number): number {
-    if (this.units[this.at] === POINT) {
-      this.at++;
-      if (this.digits() + wholeDigits === 0) this.fail('a digit');
-    }
-    if ((this.units[this.at] | 0x20) === 0x65) {
-      this.at += '+-'.includes(this.text[this.at + 1]) ? 2 : 1;
-      if (this.digits() === 0) this.fail('a digit');
-    }
-    const value = Number(this.text.slice(start, this.at));
-    if (!Number.isFinite(value)) this.refuse(`A real is at most ${Number.MAX_VALUE} in size`, start);
-    return value;
+  private exponent(): number {
+    const { units } = this;
+    const sign = units[++this.at];
+    if (sign === PLUS || sign === MINUS) this.at++;
+    if (!isDigit(units[this.at])) this.fail('a digit');
+    let value = 0;
+    for (; isDigit(units[this.at]); this.at++) value = value * 10 + (units[this.at] - ZERO);
+    return sign === MINUS ? 0 - value : value;
   }
 
-  private digits(): number {
-    const start = this.at;
-    while (isDigit(this.units[this.at])) this.at++;
-    return this.at - start;
+  private longNumber(start: number, digits: number): number {
+    if (!this.wasReal && digits > MAX_DIGITS) this.refuse(`An integer has at most ${MAX_DIGITS} digits`, start);
+    const value = Number(this.text.slice(start, this.at));
+    // Adding 0 turns -0 into 0.
+    if (!this.wasReal) return Number.isSafeInteger(value) ? value + 0 : Number.NaN;
+    if (!Number.isFinite(value)) this.refuse(`A real is at most ${Number.MAX_VALUE} in size`, start);
+    return value;
   }
 
   private found(): string {

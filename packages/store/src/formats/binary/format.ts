@@ -2,7 +2,8 @@
 
 /** A high bit and both line ends, so that a transfer as text shows. */
 export const MAGIC: readonly number[] = [0x89, 0x54, 0x45, 0x52, 0x4d, 0x0d, 0x0a];
-export const VERSION = 1;
+/** The newest version. A term is written in the oldest that can hold it. */
+export const VERSION = 2;
 /** Magic, version and the length of the body. */
 export const HEAD_BYTES = 12;
 export const CHECKSUM_BYTES = 4;
@@ -35,17 +36,6 @@ export const OP = Object.freeze({
   PLACEHOLDER: 22,
   ANNOTATED: 23,
   APPLICATION: 24,
+  /** From version 2 on. */
+  ERROR_WITH_PROPERTIES: 25,
 } as const);
-
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  return crc;
-});
-
-/** The CRC-32 of zip and PNG, over the first `length` bytes. */
-export function checksum(bytes: Uint8Array, length: number): number {
-  let crc = -1;
-  for (let at = 0; at < length; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]) & 0xff];
-  return ~crc >>> 0;
-}

@@ -2,10 +2,8 @@
 import { InvalidArgumentError } from '@termheap/core';
 import { BadBytesError } from '../../errors.js';
 import { classify } from '../../js/classify.js';
-import { CHECKSUM_BYTES, checksum, HEAD_BYTES, MAGIC, VERSION } from './format.js';
-
-/** So many code units are few enough to be the arguments of one call. */
-const PIECE = 8192;
+import { checksum } from './checksum.js';
+import { CHECKSUM_BYTES, HEAD_BYTES, MAGIC, VERSION } from './format.js';
 
 function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
   try {
@@ -18,8 +16,10 @@ function bytesOf(source: ArrayBufferView | ArrayBuffer): Uint8Array {
 }
 
 export class Input {
+  readonly version: number;
+  /** The checksum lies after the body, so a word that begins in the body can be read whole. */
+  readonly view: DataView;
   private readonly bytes: Uint8Array;
-  private readonly view: DataView;
   private readonly end: number;
   private at = HEAD_BYTES;
 
@@ -37,11 +37,12 @@ export class Input {
         `This term has format version ${version}, and this release reads up to ${VERSION}. Upgrade @termheap/store.`,
       );
     }
+    this.version = version;
     this.end = length < HEAD_BYTES ? HEAD_BYTES : HEAD_BYTES + this.view.getUint32(MAGIC.length + 1, true);
     const expected = this.end + CHECKSUM_BYTES;
     if (length < expected) throw new BadBytesError(`This term is truncated: it has ${length} of ${expected} bytes.`);
     if (length > expected) throw new BadBytesError(`This term ends after ${expected} bytes, but there are ${length}.`);
-    if (version === 0 || checksum(bytes, this.end) !== this.view.getUint32(this.end, true)) {
+    if (version === 0 || checksum(this.view, this.end) !== this.view.getUint32(this.end, true)) {
       throw new BadBytesError('This term was altered: its checksum is wrong.');
     }
   }
@@ -50,18 +51,19 @@ export class Input {
     return this.at === this.end;
   }
 
+  /** The next byte, which is not taken, and may be the first of the checksum. */
+  peek(): number {
+    return this.bytes[this.at];
+  }
+
   byte(): number {
-    return this.bytes[this.take(1)];
+    if (this.at === this.end) this.overrun();
+    return this.bytes[this.at++];
   }
 
   count(): number {
-    let value = 0;
-    for (let scale = 1; scale < 2 ** 32; scale *= 128) {
-      const byte = this.byte();
-      value += (byte & 0x7f) * scale;
-      if (byte < 0x80 && value < 2 ** 32) return value;
-    }
-    this.fail('a number is too large');
+    const first = this.byte();
+    return first < 0x80 ? first : this.longCount(first);
   }
 
   /** A count of things that each take a byte at least. */
@@ -75,21 +77,6 @@ export class Input {
     return this.view.getFloat64(this.take(8), true);
   }
 
-  units(width: 1 | 2): string {
-    const { bytes, view } = this;
-    const length = this.length();
-    const start = this.take(length * width);
-    let text = '';
-    for (let done = 0; done < length; done += PIECE) {
-      const units = new Array<number>(Math.min(PIECE, length - done));
-      for (let i = 0, at = start + done * width; i < units.length; i++, at += width) {
-        units[i] = width === 1 ? bytes[at] : view.getUint16(at, true);
-      }
-      text += String.fromCharCode.apply(undefined, units);
-    }
-    return text;
-  }
-
   block(): Uint8Array {
     const start = this.take(this.length());
     return this.bytes.subarray(start, this.at);
@@ -99,10 +86,27 @@ export class Input {
     throw new BadBytesError(`This term is malformed near byte ${this.at}: ${why}.`);
   }
 
-  private take(length: number): number {
+  /** Passes over some bytes, and returns where they begin. */
+  take(length: number): number {
     const { at } = this;
-    if (length > this.end - at) this.fail('a value exceeds the input');
+    if (length > this.end - at) this.overrun();
     this.at = at + length;
     return at;
+  }
+
+  private longCount(first: number): number {
+    let value = first & 0x7f;
+    for (let shift = 7; shift < 28; shift += 7) {
+      const byte = this.byte();
+      value |= (byte & 0x7f) << shift;
+      if (byte < 0x80) return value;
+    }
+    const last = this.byte();
+    if (last > 0xf) this.fail('a number is too large');
+    return (value | (last << 28)) >>> 0;
+  }
+
+  private overrun(): never {
+    this.fail('a value exceeds the input');
   }
 }

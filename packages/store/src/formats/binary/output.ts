@@ -1,8 +1,11 @@
 /** A growing buffer, with the head and the checksum around its body. */
 import { LimitError } from '@termheap/core';
-import { CHECKSUM_BYTES, checksum, HEAD_BYTES, MAGIC, MAX_BYTES, VERSION } from './format.js';
+import { checksum } from './checksum.js';
+import { CHECKSUM_BYTES, HEAD_BYTES, MAGIC, MAX_BYTES } from './format.js';
 
 export class Output {
+  /** The oldest version that has all that was written. */
+  version = 1;
   private bytes = new Uint8Array(256);
   private view = new DataView(this.bytes.buffer);
   private at = HEAD_BYTES;
@@ -25,14 +28,13 @@ export class Output {
     this.at += 8;
   }
 
-  /** Each code unit in `width` bytes. */
-  units(text: string, width: 1 | 2): void {
-    this.count(text.length);
-    this.reserve(text.length * width);
-    const { bytes, view, at } = this;
-    if (width === 1) for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
-    else for (let i = 0; i < text.length; i++) view.setUint16(at + 2 * i, text.charCodeAt(i), true);
-    this.at += text.length * width;
+  /** The first `length` bytes of the words from `first` on, lowest first. */
+  words(words: Int32Array, first: number, length: number): void {
+    // The last word is written whole. Its rest lies where more bytes, or the checksum, will follow.
+    this.reserve(length + CHECKSUM_BYTES);
+    const { view, at } = this;
+    for (let done = 0; done < length; done += 4) view.setInt32(at + done, words[first + (done >> 2)], true);
+    this.at = at + length;
   }
 
   block(block: Uint8Array): void {
@@ -45,9 +47,10 @@ export class Output {
   finish(): Uint8Array<ArrayBuffer> {
     this.reserve(CHECKSUM_BYTES);
     const { bytes, view, at } = this;
-    bytes.set([...MAGIC, VERSION]);
+    bytes.set(MAGIC);
+    bytes[MAGIC.length] = this.version;
     view.setUint32(MAGIC.length + 1, at - HEAD_BYTES, true);
-    view.setUint32(at, checksum(bytes, at), true);
+    view.setUint32(at, checksum(view, at), true);
     return bytes.slice(0, at + CHECKSUM_BYTES);
   }
 

@@ -6,8 +6,9 @@ import { kindOf } from '../../nodes/members.js';
 import { type Primitive, readPrimitive } from '../../nodes/primitives.js';
 import { tagOfSymbol } from '../../shared/symbols.js';
 import type { Context } from '../../thread/context.js';
+import { CHAR } from '../aterm/characters.js';
 import { readText } from '../aterm/grammar.js';
-import { CHAR, type Scanner } from '../aterm/scanner.js';
+import { Scanner } from '../aterm/scanner.js';
 
 const { ANNOTATED, BIGINT, INTEGER, NUMBER, REAL, TUPLE } = TAG;
 
@@ -77,12 +78,14 @@ export function compile(context: Context, text: string): Step[] {
   /** Symbols are permanent, so none is added until the whole text is known to be a pattern. */
   const additions: (() => void)[] = [];
   const tails = new Map<string, boolean>();
-  readText(text, {
-    integer: (value) => void steps.push({ op: 'constant', type: 'int', value }),
-    real: (value) => void steps.push({ op: 'constant', type: 'real', value }),
-    string: (value) => void steps.push({ op: 'constant', type: 'str', value }),
-    application(name, length, quoted) {
+  const scanner = new Scanner(text);
+  readText(scanner, {
+    number: (value, isReal) => void steps.push({ op: 'constant', type: isReal ? 'real' : 'int', value }),
+    bigint: (start) => void steps.push({ op: 'constant', type: 'int', value: scanner.bigint(start) }),
+    string: (start, end) => void steps.push({ op: 'constant', type: 'str', value: scanner.textOf(start, end) }),
+    application(start, end, _, length) {
       const step = { op: 'node' as const, tag: 0, length };
+      const [name, quoted] = [scanner.textOf(start, end), scanner.isQuoted(start)];
       steps.push(step);
       additions.push(() => {
         step.tag = tagOfSymbol(context.symbols.intern(name, length, quoted));
@@ -95,7 +98,7 @@ export function compile(context: Context, text: string): Step[] {
       const hasTail = count > 0 && last?.op === 'hole' && last.isTail;
       steps.push({ op: 'list', length: count - Number(hasTail), hasTail });
     },
-    hole(scanner, inList) {
+    hole(inList) {
       const start = scanner.at;
       const hole = readHole(scanner, inList);
       if (hole.name !== '_' && tails.get(hole.name) === !hole.isTail) {
