@@ -1,14 +1,16 @@
-import type { Ref } from '@termheap/core';
-import { IMMEDIATE, TAG, tagOf } from '../nodes/layout.js';
-import { Entries, lengthOf, memberAt } from '../nodes/members.js';
+import { HEADER, type Ref } from '@termheap/core';
+import { integerValue, TAG, tagOf } from '../nodes/layout.js';
+import { Entries, lengthOf } from '../nodes/members.js';
+import { packedAt, packedLength } from '../nodes/packed.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
-import { hasTable, isPrimitive } from '../nodes/tags.js';
-import { numberAt } from '../nodes/vectors.js';
+import { hasTable, isPacked, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
+import { Cursor } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
+import { exposeAt } from '../thread/lookup.js';
 import { expose } from '../thread/terms.js';
 
-const { PACKED } = IMMEDIATE;
-const { RECORD } = TAG;
+const { LENGTH_MASK, TAG_SHIFT } = HEADER;
+const { RECORD, VECTOR } = TAG;
 
 export const YIELD = Object.freeze({ KEYS: 0, VALUES: 1, ENTRIES: 2 } as const);
 const { KEYS, VALUES } = YIELD;
@@ -19,49 +21,97 @@ export class MemberIterator<T> implements IterableIterator<T> {
   readonly #ref: Ref;
   readonly #yields: number;
   readonly #length: number;
-  readonly #names: readonly string[] | undefined;
-  readonly #entries: Entries | undefined;
+  /** Where the members lie side by side, or 0 if they do not. Most containers are one such node. */
+  readonly #first: number;
+  /** The keys of a record; or what reads a container of several nodes. */
+  readonly #guide: readonly string[] | Entries | Cursor | undefined;
   #index = 0;
 
   constructor(lease: Lease, ref: Ref, yields: number) {
     const { words, cache } = lease.context;
     const tag = tagOf(words, ref);
+    let length: number;
+    let first = 0;
+    let guide: readonly string[] | Entries | Cursor | undefined;
+    if (tag === RECORD) {
+      length = (words[ref] & LENGTH_MASK) - 1;
+      first = ref + 2;
+      if (yields !== VALUES) guide = cache.keys(words[ref + 1], lease.id).names;
+    } else if (tag === VECTOR) {
+      length = words[ref] & LENGTH_MASK;
+      first = ref + 1;
+    } else if (isPacked(tag)) length = packedLength(words, ref);
+    else {
+      length = isPrimitive(tag) ? 0 : lengthOf(words, ref);
+      if (isTermOnly(tag)) first = ref + 1;
+      else guide = guideFor(words, ref, tag);
+    }
     this.#lease = lease;
     this.#ref = ref;
     this.#yields = yields;
-    this.#length = isPrimitive(tag) ? 0 : lengthOf(words, ref);
-    this.#names = tag === RECORD && yields !== VALUES ? cache.keys(words[ref + 1], lease.id).names : undefined;
-    this.#entries = hasTable(tag) ? new Entries(words, ref) : undefined;
+    this.#length = length;
+    this.#first = first;
+    this.#guide = guide;
   }
 
   next(): IteratorResult<T, undefined> {
-    this.#lease.check();
-    const done = this.#index === this.#length;
+    const lease = this.#lease;
+    lease.check();
+    const index = this.#index;
+    const done = index === this.#length;
+    let value: unknown;
+    if (!done) {
+      this.#index = index + 1;
+      const first = this.#first;
+      const yields = this.#yields;
+      const guide = this.#guide;
+      if (first === 0) value = stepAround(lease, this.#ref, guide as Entries | Cursor | undefined, index, yields);
+      else {
+        if (yields !== KEYS) {
+          const member = lease.context.words[first + index] as Ref;
+          value = member < 0 && (member & 1) !== 0 ? integerValue(member) : expose(lease, member);
+        }
+        if (yields !== VALUES) {
+          const key = guide === undefined ? index : (guide as readonly string[])[index];
+          value = yields === KEYS ? key : [key, value];
+        }
+      }
+    }
     // One literal, so that the engine can do without it.
-    return { done, value: done ? undefined : this.#step() } as IteratorResult<T, undefined>;
+    return { done, value } as IteratorResult<T, undefined>;
   }
 
   [Symbol.iterator](): this {
     return this;
   }
+}
 
-  #step(): unknown {
-    const lease = this.#lease;
-    const entries = this.#entries;
-    const yields = this.#yields;
-    const index = this.#index++;
-    entries?.next();
-    let key: unknown = index;
-    if (yields !== VALUES) {
-      if (entries !== undefined) key = expose(lease, entries.key);
-      else if (this.#names !== undefined) key = this.#names[index];
-      if (yields === KEYS) return key;
-    }
-    const { words } = lease.context;
-    const member = entries?.value ?? memberAt(words, this.#ref, index);
-    const value = member === PACKED ? numberAt(words, this.#ref, index) : expose(lease, member);
-    return yields === VALUES ? value : [key, value];
+function guideFor(words: Int32Array, ref: Ref, tag: number): Entries | Cursor | undefined {
+  if (hasTable(tag)) return new Entries(words, ref);
+  return isVector(tag) ? new Cursor(words, ref) : undefined;
+}
+
+/** One step in a container whose members are not the children of one node. */
+function stepAround(
+  lease: Lease,
+  ref: Ref,
+  guide: Entries | Cursor | undefined,
+  index: number,
+  yields: number,
+): unknown {
+  const { words } = lease.context;
+  if (yields === VALUES && isPacked(words[ref] >> TAG_SHIFT)) return packedAt(words, ref, index);
+  if (guide instanceof Entries) {
+    guide.next();
+    if (yields === VALUES) return expose(lease, guide.value);
+    const key = expose(lease, guide.key);
+    return yields === KEYS ? key : [key, expose(lease, guide.value)];
   }
+  if (yields === KEYS) return index;
+  let value: unknown;
+  if (guide === undefined) value = exposeAt(lease, ref, index);
+  else value = guide.isPackedAt(index) ? guide.number(index) : expose(lease, guide.at(index));
+  return yields === VALUES ? value : [index, value];
 }
 
 // Where the engine has iterator helpers, this gives them.

@@ -1,4 +1,5 @@
 /** Sorts objects as `structuredClone` does: by their internal slots, so that subclasses and other realms work. */
+import { isHostObject } from './opaque.js';
 
 export type Class =
   'plain' | 'Map' | 'Set' | 'Date' | 'RegExp' | 'Error' | 'boxed' | 'ArrayBuffer' | 'view' | 'unsupported';
@@ -45,17 +46,18 @@ export function classify(value: object): Class {
   const likely = PROBE_OF_TAG.get(tag);
   if (likely !== undefined && passes(likely, value)) return tag as Class;
   if (tag === 'Error' || value instanceof Error) return 'Error';
-  return PROBES.find(([, probe]) => passes(probe, value))?.[0] ?? (isOpaque(value, tag) ? 'unsupported' : 'plain');
+  return PROBES.find(([, probe]) => passes(probe, value))?.[0] ?? (isHostObject(value, tag) ? 'unsupported' : 'plain');
 }
 
-/** Promise, WeakMap, URL and the like keep their state out of reach. Their mark is a constant tag that names a global. */
-function isOpaque(value: object, tag: string): boolean {
-  if (!(tag in globalThis || /(Generator|Iterator)$|^(Intl|Temporal|WebAssembly)\./.test(tag))) return false;
-  for (let owner = value; owner !== null; owner = Object.getPrototypeOf(owner)) {
-    const descriptor = Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag);
-    if (descriptor !== undefined) return descriptor.writable === false;
+/** The bytes that an ArrayBuffer or a view shows, or undefined if it is detached. */
+export function bytesOfBinary(value: object): Uint8Array | undefined {
+  try {
+    if (!ArrayBuffer.isView(value)) return new Uint8Array(value as ArrayBuffer);
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  } catch (error) {
+    if (error instanceof TypeError) return undefined;
+    throw error;
   }
-  return false;
 }
 
 export function unbox(value: object): unknown {
@@ -66,7 +68,7 @@ export function viewName(view: ArrayBufferView): string {
   return (typedArrayName.call(view) as string | undefined) ?? 'DataView';
 }
 
-/** The classes that an error keeps. Any other becomes an Error. */
+/** The classes of an error that has no more than a message, a stack and a cause. */
 export const ERROR_CLASSES: ReadonlyMap<unknown, ErrorConstructor> = new Map(
   [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError].map((type) => [type.name, type]),
 );

@@ -3,11 +3,11 @@ import { HEADER, type Ref } from '@termheap/core';
 import { readBinary } from '../nodes/binary.js';
 import { IMMEDIATE, integerValue, TAG, tagOf } from '../nodes/layout.js';
 import { Entries } from '../nodes/members.js';
-import { readPacked } from '../nodes/packed.js';
+import { packedAt, readPacked } from '../nodes/packed.js';
 import { readPrimitive } from '../nodes/primitives.js';
 import { RefMap } from '../nodes/ref-map.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
-import { isFlatPrimitive, isObject, isPacked, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
+import { isFlatPrimitive, isObject, isPacked, isPrimitive, isString, isTermOnly, isVector } from '../nodes/tags.js';
 import { Cursor, vectorLength } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
 import { CACHED_WORDS, type ReadCache } from '../thread/read-cache.js';
@@ -15,8 +15,10 @@ import { borrow, type Term } from '../thread/terms.js';
 import { ERROR_CLASSES } from './classify.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
-const { HOLE, PACKED } = IMMEDIATE;
+const { HOLE } = IMMEDIATE;
 const { BINARY, BOXED, DATE, ERROR, MAP, RECORD, REGEXP, SET, VECTOR } = TAG;
+/** The child of an ERROR that has its enumerable properties. */
+const ERROR_SHOWN = 4;
 
 type TermOf = (lease: Lease, ref: Ref) => Term;
 type Plain = Record<string, unknown>;
@@ -91,7 +93,30 @@ class Decoder {
     if (tag === DATE) return new Date(first as number);
     if (tag === REGEXP) return new RegExp(first as string, this.child(ref, 1) as string);
     if (tag === BOXED) return Object(first);
-    return this.later(ref, new (ERROR_CLASSES.get(first) ?? Error)());
+    return this.later(ref, this.blankError(ref, first));
+  }
+
+  private blankError(ref: Ref, className: unknown): object {
+    if (className === 'AggregateError') return new AggregateError([]);
+    const { DOMException } = globalThis as { DOMException?: new (message: unknown, name: unknown) => object };
+    if (className !== 'DOMException' || DOMException === undefined)
+      return new (ERROR_CLASSES.get(className) ?? Error)();
+    let name: unknown;
+    this.forProperties(ref, (key, value) => {
+      if (key === 'name' && isString(tagOf(this.words, value))) name = this.value(value);
+    });
+    return new DOMException(this.child(ref, 1), name);
+  }
+
+  /** Visits what an error has beyond its message, stack and cause. */
+  private forProperties(ref: Ref, visit: (key: string, value: Ref, enumerable: boolean) => void): void {
+    const { words } = this;
+    for (let i = ERROR_SHOWN; i < (words[ref] & LENGTH_MASK); i++) {
+      if (words[ref + 1 + i] === HOLE) continue;
+      for (const entries = new Entries(words, words[ref + 1 + i] as Ref); entries.next(); ) {
+        visit(this.value(entries.key) as string, entries.value, i === ERROR_SHOWN);
+      }
+    }
   }
 
   private later(ref: Ref, target: object): object {
@@ -123,10 +148,19 @@ class Decoder {
   }
 
   private fillArray(ref: Ref, target: unknown[], start: number, end: number): void {
-    const items = new Cursor(this.words, ref);
-    for (let i = items.skipHoles(start, end); i < end; i = items.skipHoles(i + 1, end)) {
-      const item = items.at(i);
-      target[i - start] = item === PACKED ? items.number(i) : this.value(item);
+    const { words } = this;
+    const items = new Cursor(words, ref);
+    for (let i = start; i < end; ) {
+      items.seek(i);
+      const { leaf } = items;
+      const stop = Math.min(items.end, end);
+      if (leaf === HOLE) i = stop;
+      else if (items.isPackedAt(i)) for (; i < stop; i++) target[i - start] = packedAt(words, leaf, i - items.start);
+      else {
+        for (let at = leaf + 1 + i - items.start; i < stop; i++, at++) {
+          if (words[at] !== HOLE) target[i - start] = this.value(words[at] as Ref);
+        }
+      }
     }
     if (target.length !== end - start) target.length = end - start;
   }
@@ -142,9 +176,19 @@ class Decoder {
   }
 
   private fillError(ref: Ref, target: object): void {
+    // A DOMException has its name and message already, behind getters, and any error the name of its class.
+    const isNamed = this.child(ref, 0) === 'DOMException' || this.child(ref, 0) === 'AggregateError';
+    const keep = (key: string, value: Ref, enumerable: boolean): void => {
+      const copy = this.value(value);
+      const isThere =
+        isNamed && !enumerable && (key === 'name' || key === 'message') && Reflect.get(target, key) === copy;
+      if (!isThere) define(target, key, copy, enumerable);
+    };
     ['message', 'stack', 'cause'].forEach((key, i) => {
-      if (key === 'stack' || this.words[ref + 2 + i] !== HOLE) define(target, key, this.child(ref, 1 + i), false);
+      const value = this.words[ref + 2 + i] as Ref;
+      if (key === 'stack' || value !== HOLE) keep(key, value, false);
     });
+    this.forProperties(ref, keep);
   }
 }
 

@@ -7,13 +7,15 @@ import { IMMEDIATE, SIZE, TAG, tagOf } from '../nodes/layout.js';
 import { type Primitive, pushNumber, readPrimitive } from '../nodes/primitives.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { closeTable } from '../nodes/tables.js';
-import { hasKeyedValues, isObject, isPrimitive } from '../nodes/tags.js';
+import { isObject, isPrimitive } from '../nodes/tags.js';
 import { checkLength, closeVector, packItems, pushHoles } from '../nodes/vectors.js';
 import type { Builder } from '../thread/builder.js';
 import type { Context } from '../thread/context.js';
 import { asTerm, refOf } from '../thread/terms.js';
-import { type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
+import { bytesOfBinary, type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
+import { ErrorSieve } from './error-parts.js';
 import { Identities } from './identities.js';
+import { describeRefused, hidesContent } from './opaque.js';
 import { standIn } from './stand-ins.js';
 
 const { HOLE, UNLINKED } = IMMEDIATE;
@@ -21,18 +23,21 @@ const { WIDTH } = SIZE;
 const { BOXED, DATE, DICTIONARY, ERROR, MAP, RECORD, REGEXP, SET, TABLE, VECTOR } = TAG;
 const NOTHING: readonly unknown[] = [];
 
+type Plain = Record<string, unknown>;
+
 /** A container whose members, `items[index]` up to `items[end]`, are yet to be pushed. */
 class Frame {
   /** What it becomes. A Map is a TABLE while its keys are pushed. */
   tag = 0;
   id = 0;
   items = NOTHING;
+  start = 0;
   index = 0;
   end = 0;
-  /** Of an object, or of a Map once its values are pushed: for the path in an error. */
-  keys = NOTHING;
+  /** Of a Map, once its values are pushed: for the path in an error. */
+  mapKeys = NOTHING;
   /** Of a Map, while its keys are pushed. */
-  values = NOTHING;
+  mapValues = NOTHING;
   /** Of a sparse array: the indexes that are left, last first, once a long run of holes has been met. */
   indexes: number[] | undefined = undefined;
 }
@@ -44,6 +49,13 @@ class Encoder {
   private readonly ids = new Identities();
   private readonly nodes: Ref[] = [];
   private readonly numbers: NumberRun;
+  /** The keys and values of the open objects, outermost first, up to `fields`. */
+  private readonly keys: string[] = [];
+  private readonly values: unknown[] = [];
+  private fields = 0;
+  /** Whether `for...in` gives only the own keys of a plain object. */
+  private readonly inheritsNothing = Object.keys(Object.prototype).length === 0;
+  private errors: ErrorSieve | undefined = undefined;
 
   constructor(
     private readonly context: Context,
@@ -70,16 +82,12 @@ class Encoder {
   /** Pushes members until one needs a frame of its own. Returns whether none is left. */
   private advance(frame: Frame): boolean {
     const { items, end } = frame;
+    if (frame.tag === RECORD) {
+      for (; frame.index < end; frame.index++) if (!this.visit(items[frame.index])) return false;
+      return true;
+    }
     while (frame.index < end) {
       const item = items[frame.index];
-      if (frame.tag === VECTOR && frame.index === this.numbers.count) {
-        if (typeof item === 'number') {
-          this.numbers.add(item);
-          frame.index++;
-          continue;
-        }
-        this.numbers.spill();
-      }
       if (item === undefined && !(frame.index in items)) this.skipHoles(frame);
       else if (this.visit(item)) this.pushed(frame);
       else return false;
@@ -88,18 +96,17 @@ class Encoder {
   }
 
   private pushed(frame: Frame): void {
-    frame.index++;
-    if (frame.tag === VECTOR) packArray(this.builder, frame.index);
-    else if (frame.tag !== RECORD) packItems(this.builder, frame.index);
+    const count = ++frame.index - frame.start;
+    if (frame.tag === VECTOR) packArray(this.builder, count);
+    else if (frame.tag !== RECORD) packItems(this.builder, count);
   }
 
   /** Pushes a value and returns true, or opens a frame for it. */
   private visit(value: unknown): boolean {
-    if (typeof value === 'object' && value !== null) return this.visitObject(standIn(this.context, value));
-    if (typeof value === 'function' || typeof value === 'symbol') {
-      throw new UnsupportedValueError(`A ${typeof value}`, this.path());
-    }
-    this.builder.primitive(value as Primitive);
+    if (typeof value === 'string') this.builder.string(value);
+    else if (typeof value === 'object' && value !== null) return this.visitObject(standIn(this.context, value));
+    else if (typeof value === 'function' || typeof value === 'symbol') this.refuse(`A ${typeof value}`);
+    else this.builder.primitive(value as Primitive);
     return true;
   }
 
@@ -118,16 +125,47 @@ class Encoder {
       return true;
     }
     nodes.push(UNLINKED);
-    if (Array.isArray(value)) {
-      checkLength(value.length);
-      return this.open(VECTOR, value);
+    if (Array.isArray(value)) return this.visitArray(value);
+    const { keys, values } = this;
+    const start = this.fields;
+    let end = start;
+    if (this.inheritsNothing && Object.getPrototypeOf(value) === Object.prototype) {
+      // This makes no array, and the engine reads each value by its place in the object.
+      for (const key in value) {
+        keys[end] = key;
+        values[end++] = (value as Plain)[key];
+      }
+    } else {
+      const type = classify(value);
+      if (type !== 'plain') return this.visitBuiltIn(type, value);
+      for (const key of Object.keys(value)) {
+        keys[end] = key;
+        values[end++] = (value as Plain)[key];
+      }
+      if (end === start && hidesContent(value)) this.refuse(describeRefused(value, tagNameOf(value)));
     }
-    const type = classify(value);
-    if (type !== 'plain') return this.visitBuiltIn(type, value);
-    const keys = Object.keys(value);
-    const values = valuesAt(value, keys);
-    builder.openObject(keys, keys.length);
-    return this.open(keys.length > WIDTH ? DICTIONARY : RECORD, values, keys);
+    builder.openObject(keys, end - start, start);
+    this.fields = end;
+    return this.open(end - start > WIDTH ? DICTIONARY : RECORD, values, start, end);
+  }
+
+  /** An array of numbers needs no frame. */
+  private visitArray(items: readonly unknown[]): boolean {
+    const { numbers } = this;
+    const { length } = items;
+    checkLength(length);
+    for (let index = 0; index < length; index++) {
+      const item = items[index];
+      if (typeof item === 'number') numbers.add(item);
+      else {
+        numbers.spill();
+        this.open(VECTOR, items, 0, length);
+        this.frames[this.depth - 1].index = index;
+        return false;
+      }
+    }
+    this.nodes[this.nodes.length - 1] = numbers.close();
+    return true;
   }
 
   private visitBuiltIn(type: Class, value: object): boolean {
@@ -137,7 +175,9 @@ class Encoder {
         const map = new Map<unknown, unknown>();
         const keyOf = this.keyMerger();
         Map.prototype.forEach.call(value, (item, key) => map.set(keyOf(key), item));
-        return this.open(TABLE, [...map.keys()], NOTHING, [...map.values()]);
+        this.open(TABLE, [...map.keys()]);
+        this.frames[this.depth - 1].mapValues = [...map.values()];
+        return false;
       }
       case 'Set':
         return this.open(SET, [...new Set(Array.from(Set.prototype.values.call(value), this.keyMerger()))]);
@@ -160,32 +200,37 @@ class Encoder {
         break;
       case 'ArrayBuffer':
       case 'view':
-        pushBinary(builder, type === 'view' ? viewName(value as DataView) : type, this.bytesOf(value));
+        pushBinary(
+          builder,
+          type === 'view' ? viewName(value as DataView) : type,
+          bytesOfBinary(value) ?? this.refuse('A detached buffer'),
+        );
         break;
       default:
-        throw new UnsupportedValueError(`An object of class ${tagNameOf(value)}`, this.path());
+        this.refuse(describeRefused(value, tagNameOf(value)));
     }
     this.nodes[this.nodes.length - 1] = builder.top();
     return true;
   }
 
   private visitError(error: Error): boolean {
-    const { name, stack } = error;
-    const message = Object.hasOwn(error, 'message') ? String(error.message) : undefined;
-    for (const text of [ERROR_CLASSES.has(name) ? name : 'Error', message, stack]) {
-      if (typeof text === 'string') this.builder.string(text);
-      else this.builder.push(HOLE);
+    this.errors ??= new ErrorSieve(this.context);
+    const { className, message, stack, cause, shown, hidden } = this.errors.partsOf(error);
+    const members = cause.slice();
+    [shown, hidden].forEach((properties, i) => {
+      if (Object.keys(properties).length === 0) return;
+      members.length = 3;
+      members[1 + i] = properties;
+    });
+    for (const text of [members.length > 1 || ERROR_CLASSES.has(className) ? className : 'Error', message, stack]) {
+      if (text === undefined) this.builder.push(HOLE);
+      else this.builder.string(text);
     }
-    return this.open(ERROR, Object.hasOwn(error, 'cause') ? [error.cause] : new Array(1));
+    return this.open(ERROR, members);
   }
 
-  private bytesOf(value: object): Uint8Array {
-    try {
-      if (!ArrayBuffer.isView(value)) return new Uint8Array(value as ArrayBuffer);
-      return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-    } catch (error) {
-      throw error instanceof TypeError ? new UnsupportedValueError('A detached buffer', this.path()) : error;
-    }
+  private refuse(what: string): never {
+    throw new UnsupportedValueError(what, this.path());
   }
 
   /** As a key, a Term of a primitive is that primitive, and two Terms of one node are one key. */
@@ -204,16 +249,15 @@ class Encoder {
   }
 
   /** Opens a frame for the object that was met last. */
-  private open(tag: number, items: readonly unknown[], keys = NOTHING, values = NOTHING): false {
+  private open(tag: number, items: readonly unknown[], start = 0, end = items.length): false {
     if (this.depth === this.frames.length) this.frames.push(new Frame());
     const frame = this.frames[this.depth++];
     frame.tag = tag;
     frame.id = this.nodes.length - 1;
     frame.items = items;
-    frame.index = 0;
-    frame.end = items.length;
-    frame.keys = keys;
-    frame.values = values;
+    frame.start = start;
+    frame.index = start;
+    frame.end = end;
     frame.indexes = undefined;
     return false;
   }
@@ -235,23 +279,26 @@ class Encoder {
 
   private turnToValues(frame: Frame): void {
     this.closeKeys(frame);
-    frame.keys = frame.items;
-    frame.items = frame.values;
+    frame.mapKeys = frame.items;
+    frame.items = frame.mapValues;
     frame.tag = MAP;
     frame.index = 0;
   }
 
   private closeKeys({ items }: Frame): void {
     closeVector(this.builder, items.length);
-    closeTable(this.builder, this.builder.seed, items);
+    closeTable(this.builder, this.builder.seed, items, this.builder.hashesOf(items));
   }
 
   private close(frame: Frame): Ref {
     const { builder } = this;
-    const { tag, end } = frame;
-    if (isObject(tag)) return builder.closeObject(end);
-    if (tag === VECTOR) return this.numbers.count > 0 ? this.numbers.close() : closeArray(builder, end);
-    if (tag === ERROR) return builder.node(ERROR, 4);
+    const { tag, start, end } = frame;
+    if (isObject(tag)) {
+      this.fields = start;
+      return builder.closeObject(end - start);
+    }
+    if (tag === VECTOR) return closeArray(builder, end);
+    if (tag === ERROR) return builder.node(ERROR, 3 + end);
     if (tag === SET) this.closeKeys(frame);
     else closeVector(builder, end);
     return builder.node(tag, tag === SET ? 1 : 2);
@@ -259,9 +306,10 @@ class Encoder {
 
   /** The keys that lead to the value in hand. In a Set, or among the keys of a Map, that is a position. */
   private path(): unknown[] {
-    return this.frames.slice(0, this.depth).map(({ tag, index, keys }) => {
+    return this.frames.slice(0, this.depth).map(({ tag, index, mapKeys }) => {
       if (tag === ERROR) return 'cause';
-      return hasKeyedValues(tag) ? keys[index] : index;
+      if (isObject(tag)) return this.keys[index];
+      return tag === MAP ? mapKeys[index] : index;
     });
   }
 }
@@ -276,12 +324,6 @@ export function encoderFor(context: Context, builder: Builder): (value: unknown)
 export function pushValues(context: Context, builder: Builder, values: readonly unknown[]): void {
   const encoder = new Encoder(context, builder);
   for (let i = 0, { length } = values; i < length; i++) encoder.run(values[i]);
-}
-
-function valuesAt(object: object, keys: readonly string[]): unknown[] {
-  // Much faster on a small object. It has fewer values only if a getter has removed a key.
-  const values = keys.length > WIDTH ? undefined : Object.values(object);
-  return values?.length === keys.length ? values : keys.map((key) => (object as Record<string, unknown>)[key]);
 }
 
 function ownIndexes(array: readonly unknown[]): number[] {

@@ -5,30 +5,41 @@
  */
 import { HEADER, type Ref } from '@termheap/core';
 import { readDouble } from './doubles.js';
+import { hashKey } from './hash.js';
 import { IMMEDIATE, TAG, tagOf } from './layout.js';
 import { Entries, findPosition, kindOf, lengthOf, memberAt } from './members.js';
-import { readPrimitive } from './primitives.js';
+import { type Primitive, readPrimitive } from './primitives.js';
 import { RefMap } from './ref-map.js';
 import { keepSpecimens } from './specimens.js';
-import { hasEntries, isContainer, isPacked, isPrimitive, isVector } from './tags.js';
+import { findHashed } from './tables.js';
+import { hasEntries, hasTable, isContainer, isFlatPrimitive, isPacked, isPrimitive, isVector } from './tags.js';
 import { Cursor } from './vectors.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
 const { PACKED } = IMMEDIATE;
 const { NUMBER, SET } = TAG;
 
+interface LongKey {
+  readonly value: Primitive;
+  readonly hash: number;
+}
+
 class Comparison {
   private readonly parents = new RefMap<number>();
   private readonly pairs: Ref[] = [];
+  /** Each key of many nodes is read once, however many containers have it. Equal ones get the same entry. */
+  private longKeys: RefMap<LongKey> | undefined = undefined;
+  private longKeysByHash: Map<number, LongKey[]> | undefined = undefined;
 
   constructor(
     private readonly words: Int32Array,
     private readonly hashSeed: number,
   ) {}
 
-  run(left: Ref, right: Ref): boolean {
+  /** Whether the two of each pair are equal: left, right, left, right, and so on. */
+  run(given: readonly Ref[]): boolean {
     const { pairs } = this;
-    if (!this.expect(left, right)) return false;
+    for (let i = 0; i < given.length; i += 2) if (!this.expect(given[i], given[i + 1])) return false;
     while (pairs.length > 0) {
       const b = pairs.pop() as Ref;
       const a = pairs.pop() as Ref;
@@ -122,7 +133,7 @@ class Comparison {
     const others = new Entries(words, b);
     for (const entries = new Entries(words, a); entries.next(); ) {
       if (isPrimitive(tagOf(words, entries.key))) {
-        const position = findPosition(words, this.hashSeed, b, readPrimitive(words, entries.key));
+        const position = this.findKey(b, entries.key);
         if (position < 0 || (!isSet && !this.expect(entries.value, memberAt(words, b, position)))) return false;
         continue;
       }
@@ -132,11 +143,47 @@ class Comparison {
     }
     return true;
   }
+
+  /** The position of a stored primitive among the keys of a container, or -1. */
+  private findKey(container: Ref, key: Ref): number {
+    const { words } = this;
+    if (isFlatPrimitive(tagOf(words, key)))
+      return findPosition(words, this.hashSeed, container, readPrimitive(words, key));
+    const wanted = this.longKey(key);
+    const matches = (_: Int32Array, stored: Ref): boolean =>
+      tagOf(words, stored) === tagOf(words, key) && this.longKey(stored) === wanted;
+    const keys = words[container + 1];
+    if (hasTable(tagOf(words, container))) return findHashed(words, keys, wanted.hash, key, matches);
+    return new Cursor(words, keys).items().findIndex((stored) => matches(words, stored));
+  }
+
+  private longKey(ref: Ref): LongKey {
+    this.longKeys ??= new RefMap();
+    let key = this.longKeys.get(ref);
+    if (key === undefined) {
+      const value = readPrimitive(this.words, ref);
+      const hash = hashKey(this.hashSeed, value);
+      this.longKeysByHash ??= new Map();
+      const alike = this.longKeysByHash.get(hash) ?? [];
+      key = alike.find((each) => each.value === value);
+      if (key === undefined) {
+        key = { value, hash };
+        this.longKeysByHash.set(hash, [...alike, key]);
+      }
+      this.longKeys.set(ref, key);
+    }
+    return key;
+  }
 }
 
 /** Both references are borrowed. */
 export function equal(words: Int32Array, hashSeed: number, left: Ref, right: Ref): boolean {
-  return left === right || (left > 0 && right > 0 && new Comparison(words, hashSeed).run(left, right));
+  return left === right || (left > 0 && right > 0 && new Comparison(words, hashSeed).run([left, right]));
+}
+
+/** `equal` for left, right, left, right, and so on. What several pairs share is compared once. */
+export function allEqual(words: Int32Array, hashSeed: number, pairs: readonly Ref[]): boolean {
+  return new Comparison(words, hashSeed).run(pairs);
 }
 
 keepSpecimens(new Comparison(new Int32Array(4), 0));

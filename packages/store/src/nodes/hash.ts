@@ -1,7 +1,7 @@
 import { halvesOf } from './doubles.js';
 import type { Primitive } from './primitives.js';
 
-function mix(hash: number, word: number): number {
+export function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);
 }

@@ -35,7 +35,8 @@
  *   INDEX         16 of: index, bucket or hole     a trie on the hashes of the keys that are primitives
  *   DATE          time
  *   REGEXP        source | flags
- *   ERROR         name | message | stack | cause   a hole for what it does not have
+ *   ERROR         name | message | stack | cause   a hole for what it does not have; the name is that of a standard class
+ *   ERROR         those four | shown | hidden      with more to keep: objects of its enumerable and its other properties
  *   BOXED         primitive
  *   BINARY        name of the class | vector of blocks of BLOCK_BYTES, but for the last | byte length, as a number
  *   TUPLE         item ...

@@ -1,6 +1,7 @@
-/** Strings in the heap. They are read and written a code unit at a time, which keeps lone surrogates and U+FEFF. */
+/** Strings in the heap. They are read and written as code units, which keeps lone surrogates and U+FEFF. */
 import { dataHeader, HEADER, type Header, type Ref } from '@termheap/core';
 import { SIZE, TAG } from './layout.js';
+import { NATIVE_LIMIT, nativeBytes } from './native-text.js';
 import type { Stack } from './stack.js';
 import { isLatin1 } from './tags.js';
 import { Cursor, closeVector, packItems } from './vectors.js';
@@ -14,6 +15,12 @@ const { fromCharCode } = String;
 
 /** The words of the string that was packed last. */
 const packed = new Int32Array(CHUNK_LENGTH / 2);
+export const PACKED_TEXT: Int32Array = packed;
+const packedBytes = nativeBytes(packed);
+/** From these lengths on, the host copies a string faster than a loop. */
+const NATIVE_READ = 20;
+const NATIVE_WRITE = 48;
+const WIDE_UNIT = /[\u0100-\uffff]/;
 /** For each length that is common, a list of code units to spread. */
 const unitLists: number[][] = [];
 const KEPT_LISTS = 256;
@@ -61,9 +68,23 @@ export function readString(words: Int32Array, ref: number): string {
   const tag = words[ref] >> TAG_SHIFT;
   if (tag === ROPE) return readRope(words, ref);
   const length = stringLength(words, ref);
+  const bytes = length >= NATIVE_READ && ref < NATIVE_LIMIT ? nativeBytes(words) : undefined;
+  if (bytes !== undefined) {
+    const start = 4 * (ref + 1);
+    return isLatin1(tag) ? bytes.latin1Slice(start, start + length) : bytes.ucs2Slice(start, start + 2 * length);
+  }
   const units = unitList(length);
-  if (isLatin1(tag)) for (let i = 0; i < length; i++) units[i] = latin1At(words, ref, i);
-  else for (let i = 0; i < length; i++) units[i] = utf16At(words, ref, i);
+  if (isLatin1(tag)) {
+    let i = 0;
+    for (let at = ref + 1; i + 4 <= length; i += 4, at++) {
+      const word = words[at];
+      units[i] = word & 0xff;
+      units[i + 1] = (word >> 8) & 0xff;
+      units[i + 2] = (word >> 16) & 0xff;
+      units[i + 3] = word >>> 24;
+    }
+    for (; i < length; i++) units[i] = latin1At(words, ref, i);
+  } else for (let i = 0; i < length; i++) units[i] = utf16At(words, ref, i);
   return fromCharCode.apply(undefined, units);
 }
 
@@ -114,15 +135,29 @@ function pushChunk(stack: Stack, text: string): void {
     stack.push(short);
     return;
   }
-  const header = pack(text);
+  pushPackedText(stack, packText(text));
+}
+
+/** Pushes the string that was packed last, and returns it, borrowed. */
+export function pushPackedText(stack: Stack, header: Header): Ref {
   const node = stack.pushData(header);
   const { words } = stack;
   for (let i = 0, length = header & LENGTH_MASK; i < length; i++) words[node + 1 + i] = packed[i];
+  return node;
 }
 
-/** Fills `packed`, and returns the header. */
-function pack(text: string): Header {
+/** Fills PACKED_TEXT with the words of a string of at most CHUNK_LENGTH that is no immediate, and returns their header. */
+export function packText(text: string): Header {
   const { length } = text;
+  const latin1 = dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2);
+  const utf16 = dataHeader(UTF16 + (length & 1), (length + 1) >> 1);
+  if (length >= NATIVE_WRITE && packedBytes !== undefined) {
+    const isWide = WIDE_UNIT.test(text);
+    packed[((isWide ? utf16 : latin1) & LENGTH_MASK) - 1] = 0;
+    if (isWide) packedBytes.ucs2Write(text, 0, 2 * length);
+    else packedBytes.latin1Write(text, 0, length);
+    return isWide ? utf16 : latin1;
+  }
   let seen = 0;
   let word = 0;
   for (let i = 0; i < length; i++) {
@@ -135,11 +170,11 @@ function pack(text: string): Header {
     }
   }
   packed[length >> 2] = word;
-  if (seen <= 0xff) return dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2);
+  if (seen <= 0xff) return latin1;
   for (let i = 0; i < length; i += 2) {
     packed[i >> 1] = text.charCodeAt(i) | (i + 1 < length ? text.charCodeAt(i + 1) << 16 : 0);
   }
-  return dataHeader(UTF16 + (length & 1), (length + 1) >> 1);
+  return utf16;
 }
 
 function readShort(bits: number): string {

@@ -23,14 +23,24 @@ export function tableSize(words: Int32Array, table: number): number {
 
 /** The position of a key in a table, or -1. */
 export function findKey(words: Int32Array, seed: number, table: number, key: Primitive): number {
-  const hash = hashKey(seed, key);
+  return findHashed(words, table, hashKey(seed, key), key, isKey);
+}
+
+/** The position of the key with this hash that `matches` accepts, or -1. */
+export function findHashed<K>(
+  words: Int32Array,
+  table: number,
+  hash: number,
+  key: K,
+  matches: (words: Int32Array, stored: Ref, key: K) => boolean,
+): number {
   let node = words[table + 2];
   for (let rest = hash; node !== HOLE && words[node] >> TAG_SHIFT === INDEX; rest >>>= BITS) {
     node = words[node + 1 + (rest & (BRANCHES - 1))];
   }
   if (node === HOLE) return -1;
   for (let at = node + 1, end = at + (words[node] & LENGTH_MASK); at < end; at += 2) {
-    if (words[at] === hash && isKey(words, itemAt(words, words[table + 1], words[at + 1]), key)) return words[at + 1];
+    if (words[at] === hash && matches(words, itemAt(words, words[table + 1], words[at + 1]), key)) return words[at + 1];
   }
   return -1;
 }
@@ -38,14 +48,15 @@ export function findKey(words: Int32Array, seed: number, table: number, key: Pri
 /**
  * Replaces the vector of keys on top of the stack by its table, and returns that, borrowed. `keys` has the same keys as
  * JavaScript values, with any object in the place of one that is no primitive. Throws if a primitive comes twice.
+ * `hashes` has the `hashKey` of each, if the caller knows them.
  */
-export function closeTable(stack: Stack, seed: number, keys: readonly unknown[]): Ref {
+export function closeTable(stack: Stack, seed: number, keys: readonly unknown[], hashes?: readonly number[]): Ref {
   const pairs = new Int32Array(2 * keys.length);
   let end = 0;
   for (let position = 0; position < keys.length; position++) {
     const key = keys[position];
     if (typeof key === 'object' && key !== null) continue;
-    pairs[end++] = hashKey(seed, key as Primitive);
+    pairs[end++] = hashes === undefined ? hashKey(seed, key as Primitive) : hashes[position];
     pairs[end++] = position;
   }
   pushIndex(stack, pairs.subarray(0, end), 0, keys);

@@ -94,16 +94,22 @@ export class Cursor {
     return this.leaf === HOLE ? HOLE : itemInLeaf(this.words, this.leaf, index - this.start);
   }
 
+  /** Whether an index below the length lies in a packed leaf. */
+  isPackedAt(index: number): boolean {
+    if (index >= this.end) this.seek(index);
+    return this.leaf !== HOLE && this.words[this.leaf] >> TAG_SHIFT !== VECTOR;
+  }
+
   /** The number at an index that has one in a packed leaf. */
   number(index: number): number {
     if (index >= this.end) this.seek(index);
     return packedAt(this.words, this.leaf, index - this.start);
   }
 
-  /** The first index from `from` on that has no hole, or one that is not below `end`. It leaps over runs of holes. */
-  skipHoles(from: number, end = this.length): number {
+  /** The first index from `from` on that has no hole, or the length. It leaps over runs of holes. */
+  skipHoles(from: number): number {
     let index = from;
-    while (index < end && this.at(index) === HOLE) index = this.leaf === HOLE ? this.end : index + 1;
+    while (index < this.length && this.at(index) === HOLE) index = this.leaf === HOLE ? this.end : index + 1;
     return index;
   }
 

@@ -4,12 +4,13 @@
  * It only borrows what it remembers, which is safe for as long as all that was pushed stays reachable from the stack.
  */
 import type { Heap, Ref } from '@termheap/core';
-import { hashKey } from '../nodes/hash.js';
+import { hashKey, mix } from '../nodes/hash.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from '../nodes/layout.js';
 import { type Primitive, pushNumber, readPrimitive } from '../nodes/primitives.js';
+import { RefMap } from '../nodes/ref-map.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { Stack } from '../nodes/stack.js';
-import { pushString, shortString } from '../nodes/strings.js';
+import { shortString } from '../nodes/strings.js';
 import { closeTable, repeatedKey } from '../nodes/tables.js';
 import { isPrimitive } from '../nodes/tags.js';
 import { closeVector, packItems } from '../nodes/vectors.js';
@@ -18,7 +19,7 @@ import { KnownStrings } from './known-strings.js';
 
 const { FALSE, NULL, TRUE, UNDEFINED, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
-const { BIGINT, DICTIONARY, RECORD, VECTOR } = TAG;
+const { BIGINT, DICTIONARY, RECORD, ROPE, VECTOR } = TAG;
 
 /** A node of a trie of the key lists that were met. Most have one successor, which takes no Map. */
 class Shape {
@@ -51,6 +52,9 @@ export class Builder extends Stack {
   private shapes: Shape | undefined = undefined;
   /** By a hash of all their keys. */
   private tables: Map<number, Table> | undefined = undefined;
+  /** The latest with each number of keys. Comparing keys is far cheaper than hashing them. */
+  private latestTables: Map<number, Table> | undefined = undefined;
+  private longKeys: RefMap<string> | undefined = undefined;
 
   constructor(
     heap: Heap,
@@ -77,21 +81,16 @@ export class Builder extends Stack {
       return;
     }
     this.strings ??= new KnownStrings(this.seed);
-    const known = this.strings.get(text);
-    if (known !== undefined) this.pushBorrowed(known);
-    else {
-      pushString(this, text);
-      this.strings.set(text, this.top());
-    }
+    this.strings.push(this, text);
   }
 
   /**
-   * Begins an object with the first `count` of these keys, and throws if one comes twice. Push a value for each, with a
+   * Begins an object with `count` of these keys from `start` on, and throws if one comes twice. Push a value for each, with a
    * call of `packValues` after it, and then call `closeObject`.
    */
-  openObject(keys: readonly string[], count: number): void {
-    if (count <= WIDTH) this.shape(keys, count);
-    else this.table(keys.slice(0, count));
+  openObject(keys: readonly string[], count: number, start = 0): void {
+    if (count <= WIDTH) this.shape(keys, start, start + count);
+    else this.table(keys.slice(start, start + count));
   }
 
   /** `done` of the object's `count` values have been pushed. */
@@ -108,39 +107,61 @@ export class Builder extends Stack {
 
   /** A stored key as `closeTable` takes it. */
   keyAt(ref: Ref): unknown {
-    return ref !== UNLINKED && isPrimitive(tagOf(this.words, ref)) ? readPrimitive(this.words, ref) : this;
+    const tag = tagOf(this.words, ref);
+    if (ref === UNLINKED || !isPrimitive(tag)) return this;
+    if (tag !== ROPE) return readPrimitive(this.words, ref);
+    this.longKeys ??= new RefMap();
+    const text = this.longKeys.get(ref) ?? (readPrimitive(this.words, ref) as string);
+    this.longKeys.set(ref, text);
+    return text;
   }
 
-  private shape(keys: readonly string[], count: number): void {
+  /** The hashes of keys, as `closeTable` takes them. */
+  hashesOf(keys: readonly unknown[]): number[] {
+    this.strings ??= new KnownStrings(this.seed);
+    const { strings, seed } = this;
+    return keys.map((key) => {
+      if (typeof key === 'string') return strings.hashOf(key);
+      return typeof key === 'object' && key !== null ? 0 : hashKey(seed, key as Primitive);
+    });
+  }
+
+  private shape(keys: readonly string[], start: number, end: number): void {
     this.shapes ??= new Shape('');
     let shape = this.shapes;
-    for (let i = 0; i < count; i++) shape = shape.next(keys[i]);
+    for (let i = start; i < end; i++) shape = shape.next(keys[i]);
     if (shape.ref !== 0) {
       this.pushBorrowed(shape.ref);
       return;
     }
-    for (let i = 0; i < count; i++) {
-      if (keys.indexOf(keys[i]) < i) throw repeatedKey();
+    for (let i = start; i < end; i++) {
+      if (keys.indexOf(keys[i], start) < i) throw repeatedKey();
       this.string(keys[i]);
     }
-    shape.ref = this.node(VECTOR, count);
+    shape.ref = this.node(VECTOR, end - start);
   }
 
   private table(keys: readonly string[]): void {
-    let hash = this.seed;
-    for (const key of keys) hash = hashKey(hash, key);
+    this.latestTables ??= new Map();
+    if (this.pushIfSame(this.latestTables.get(keys.length), keys)) return;
+    const hashes = this.hashesOf(keys);
+    const hash = hashes.reduce(mix, this.seed);
     this.tables ??= new Map();
-    const known = this.tables.get(hash);
-    if (known?.keys.length === keys.length && known.keys.every((key, i) => key === keys[i])) {
-      this.pushBorrowed(known.ref);
-      return;
-    }
+    if (this.pushIfSame(this.tables.get(hash), keys)) return;
     for (let i = 0; i < keys.length; i++) {
       this.string(keys[i]);
       packItems(this, i + 1);
     }
     closeVector(this, keys.length);
-    this.tables.set(hash, { keys, ref: closeTable(this, this.seed, keys) });
+    const table = { keys, ref: closeTable(this, this.seed, keys, hashes) };
+    this.tables.set(hash, table);
+    this.latestTables.set(keys.length, table);
+  }
+
+  private pushIfSame(known: Table | undefined, keys: readonly string[]): boolean {
+    if (known?.keys.length !== keys.length || known.keys.some((key, i) => key !== keys[i])) return false;
+    this.pushBorrowed(known.ref);
+    return true;
   }
 }
 
