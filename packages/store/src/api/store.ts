@@ -11,7 +11,7 @@ import { type Keep, runInScope } from '../thread/scope.js';
 import { own } from '../thread/terms.js';
 import { Cell } from './cell.js';
 import { createRaw, type Raw } from './raw.js';
-import { exitedThreadId, type SupervisedWorker, Supervisor } from './supervisor.js';
+import { type SupervisedWorker, Supervisor } from './supervisor.js';
 import { TERM_ACCESS, type Term } from './term.js';
 import { rawTicket } from './tickets.js';
 import type { Stored, Ticket } from './types.js';
@@ -122,8 +122,7 @@ export class Store {
   /** Frees the terms and the slot of a thread that will never run again. Returns whether it had a slot. */
   reap(thread: number | SupervisedWorker): boolean {
     const { heap } = this.#open();
-    const threadId = typeof thread === 'object' ? exitedThreadId(thread) : thread;
-    return heap.reap(threadId);
+    return typeof thread === 'object' ? this.#supervisor.reap(thread) : heap.reap(thread);
   }
 
   /** Frees all that is unreachable, as far as this thread can. Allocation does so by itself when it needs room. */
@@ -153,6 +152,7 @@ export class Store {
   close(): void {
     this.#context.closed = true;
     this.#supervisor.stop();
+    this.#context.leases.close();
     this.#context.heap.close();
   }
 

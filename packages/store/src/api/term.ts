@@ -16,7 +16,8 @@ import { hasKeyedValues } from '../nodes/tags.js';
 import type { FunctionSymbol } from '../shared/symbols.js';
 import { Lease } from '../thread/leases.js';
 import { exposePath, hasPath } from '../thread/lookup.js';
-import { own, type Path, refOf, type TermAccess } from '../thread/terms.js';
+import { type Path, refOf, type TermAccess } from '../thread/terms.js';
+import { useTerm } from '../thread/scope.js';
 import { MemberIterator, YIELD } from './iterator.js';
 import type { At, ElementOf, EntryOf, Input, ItemOf, KeyOf, Read, SliceOf, Ticket, ValueOf, View } from './types.js';
 
@@ -185,8 +186,15 @@ export class Term<out T = unknown> {
 
   /** Returns another owned Term for the same value. */
   retain(): Term<T> {
-    const { context } = this.#lease;
-    return own(context, context.heap.retain(this.#live()));
+    return this.#own(this.#lease.context.heap.retain(this.#live()));
+  }
+
+  /**
+   * Calls `body` with this term, and releases the term, if it is owned, when `body` has returned, thrown or settled. A part
+   * of it that `body` returns survives, as an owned Term.
+   */
+  use<U, R>(this: Term<U>, body: (term: Term<U>) => R): R {
+    return useTerm(this, body);
   }
 
   /** Gives up an owned term. From then on it throws on any use, and so does all that was borrowed from it. */
@@ -202,7 +210,7 @@ export class Term<out T = unknown> {
   }
 
   #own<U>(ref: Ref): Term<U> {
-    return own(this.#lease.context, ref);
+    return access.create(this.#lease.context.leases.open(ref, this.#lease), ref, true);
   }
 
   #tag(): number {
