@@ -23,12 +23,14 @@ export type { SupervisedWorker } from './api/supervisor.js';
 export { Term } from './api/term.js';
 export type {
   At,
+  Draft,
   ElementOf,
   EntryOf,
   Input,
   ItemOf,
   KeyOf,
   Read,
+  Recipe,
   SliceOf,
   Stored,
   Ticket,

@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type Ref, ReleasedError } from '@termheap/core';
 import { derive } from '../edit/paths.js';
+import { edit } from '../edit/recipe.js';
 import { substitute, transform } from '../edit/transform.js';
 import { print } from '../formats/aterm/print.js';
 import { write } from '../formats/binary/write.js';
@@ -19,7 +20,20 @@ import { exposePath, hasPath } from '../thread/lookup.js';
 import { type Path, refOf, type TermAccess } from '../thread/terms.js';
 import { useTerm } from '../thread/scope.js';
 import { MemberIterator, YIELD } from './iterator.js';
-import type { At, ElementOf, EntryOf, Input, ItemOf, KeyOf, Read, SliceOf, Ticket, ValueOf, View } from './types.js';
+import type {
+  At,
+  ElementOf,
+  EntryOf,
+  Input,
+  ItemOf,
+  KeyOf,
+  Read,
+  Recipe,
+  SliceOf,
+  Ticket,
+  ValueOf,
+  View,
+} from './types.js';
 
 /** A `vm` context has no `Symbol.dispose`. Node's own, and that of compilers, are these two. */
 const DISPOSE_KEYS = [Symbol.dispose, Symbol.for('nodejs.dispose'), Symbol.for('Symbol.dispose')];
@@ -148,6 +162,14 @@ export class Term<out T = unknown> {
   /** Returns an owned copy with one more item in the array or Set at the end of a path. */
   append<U, const P extends Path>(this: Term<U>, path: P, value: NoInfer<Input<ValueOf<At<U, P, never>>>>): Term<U> {
     return this.#own(derive(this.#lease, this.#live(), 'append', path, value));
+  }
+
+  /**
+   * Returns an owned copy with the changes that `recipe` makes to a draft, by plain mutation, or with the value that it
+   * returns. All else stays shared. `recipe` runs in a scope, and cannot be async.
+   */
+  edit<U>(this: Term<U>, recipe: NoInfer<Recipe<U>>): Term<U> {
+    return this.#own(edit(this.#lease.context, this.#live(), recipe));
   }
 
   /**

@@ -156,3 +156,21 @@ export type Input<T> = unknown extends T
             : T extends ReadonlySet<infer V>
               ? ReadonlySet<Input<V>>
               : { readonly [K in keyof T]: Input<T[K]> });
+
+/** What a recipe of `edit` gets: `T`, writable all the way down, but for the keys of a Map. */
+export type Draft<T> = unknown extends T
+  ? T
+  : T extends Opaque | Term
+    ? T
+    : T extends ReadonlyMap<infer K, infer V>
+      ? Map<View<K>, Draft<V>>
+      : T extends ReadonlySet<infer V>
+        ? Set<Draft<V>>
+        : { -readonly [K in keyof T]: Draft<T[K]> };
+
+/** Changes `draft`, or returns a new value. `draftOf` gives a draft of another Term, or of a view. */
+export type Recipe<T> = (
+  draft: Draft<T>,
+  draftOf: <V>(value: V) => Draft<Stored<V>>,
+  // biome-ignore lint/suspicious/noConfusingVoidType: a function that is declared to return void is a recipe too.
+) => void | Draft<T> | Input<T>;
