@@ -48,7 +48,7 @@ export class CycleError extends TermheapError {
   }
 }
 
-/** Text that is no term or pattern. Lines and columns count from 1, the latter in UTF-16 code units. */
+/** Text that is no term, pattern or JSON. Lines and columns count from 1, the latter in UTF-16 code units. */
 export class ParseError extends TermheapError {
   constructor(
     /** Such as `a term`, or `',' or ')'`. */
@@ -56,6 +56,8 @@ export class ParseError extends TermheapError {
     found: string,
     readonly line: number,
     readonly column: number,
+    /** In JSON: how many UTF-16 code units come before. */
+    readonly position?: number,
   ) {
     super('ERR_PARSE', `Line ${line}, column ${column}: expected ${expected}, but found ${found}.`);
   }

@@ -39,6 +39,7 @@ export type {
 } from './api/types.js';
 export type { StoreStats } from './api/upkeep.js';
 export { BadBytesError, BadTicketError, CycleError, ParseError, UnsupportedValueError } from './errors.js';
+export type { ParseJSONOptions, ReadJSONOptions, WriteJSONOptions } from './formats/json/options.js';
 export type { Binding } from './formats/patterns/match.js';
 export type { Pattern } from './formats/patterns/pattern.js';
 export type { Kind } from './nodes/members.js';

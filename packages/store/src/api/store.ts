@@ -1,6 +1,8 @@
 import { type Heap, type HeapHandle, InvalidArgumentError } from '@termheap/core';
 import { parse } from '../formats/aterm/read.js';
 import { read } from '../formats/binary/read.js';
+import type { ParseJSONOptions, ReadJSONOptions } from '../formats/json/options.js';
+import { type JSONSource, type JSONText, parseJSON, readJSON } from '../formats/json/read.js';
 import type { Binding } from '../formats/patterns/match.js';
 import { Pattern } from '../formats/patterns/pattern.js';
 import { pushValue, pushValues } from '../js/encode.js';
@@ -70,6 +72,16 @@ export class Store {
   /** Reads ATerm text, and returns an owned Term. */
   parse(text: string): Term {
     return own(this.#context, parse(this.#context, text));
+  }
+
+  /** Reads JSON from a string or bytes, and returns an owned Term of the value that `JSON.parse` would give. */
+  parseJSON<T = unknown>(text: JSONText, options?: ParseJSONOptions): Term<T> {
+    return own(this.#context, parseJSON(this.#context, text, options));
+  }
+
+  /** `parseJSON` for a text of any length that comes from a stream. The event loop keeps turning meanwhile. */
+  readJSON<T = unknown>(source: JSONSource, options?: ReadJSONOptions): Promise<Term<T>> {
+    return readJSON(this.#context, source, options);
   }
 
   /** Reads what `toBytes` wrote, and returns an owned Term. */

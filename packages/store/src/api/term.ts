@@ -5,6 +5,8 @@ import { edit } from '../edit/recipe.js';
 import { substitute, transform } from '../edit/transform.js';
 import { print } from '../formats/aterm/print.js';
 import { write } from '../formats/binary/write.js';
+import type { WriteJSONOptions } from '../formats/json/options.js';
+import { toJSON, toJSONBytes, toJSONChunks } from '../formats/json/write.js';
 import { decode } from '../js/decode.js';
 import { elementOf, sizeOf, sliceOf } from '../js/elements.js';
 import { INSPECT, preview } from '../js/preview.js';
@@ -188,6 +190,21 @@ export class Term<out T = unknown> {
   /** ATerm text without white space, of at most 250,000,000 characters. */
   toString(): string {
     return print(this.#lease.context, this.#live());
+  }
+
+  /** What `JSON.stringify` writes for this term: a copy of its value. An ATerm that JSON lacks gives its text. */
+  toJSON(): unknown {
+    return toJSON(this.#lease, this.#live());
+  }
+
+  /** The text that `JSON.stringify` gives for the value, as UTF-8. A bigint is written as its digits. */
+  toJSONBytes(options?: WriteJSONOptions): Uint8Array<ArrayBuffer> {
+    return toJSONBytes(this.#lease, this.#live(), options);
+  }
+
+  /** The same bytes in chunks, each made when it is asked for, as by `pipeline`. The term must live until the last. */
+  toJSONChunks(options?: WriteJSONOptions): IterableIterator<Uint8Array<ArrayBuffer>> {
+    return toJSONChunks(this.#lease, this.#live(), options);
   }
 
   /** The binary form, which keeps sharing and cycles, for `fromBytes` of any store and any later release. */
