@@ -9,4 +9,5 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   rewrite: () => import('./rewrite/index.js'),
   share: () => import('./share/index.js'),
   formats: () => import('./formats/index.js'),
+  edit: () => import('./edit/index.js'),
 };
