@@ -30,12 +30,6 @@ function watchOf(worker: SupervisedWorker): WorkerWatch {
   );
 }
 
-export function exitedThreadId(worker: SupervisedWorker): number {
-  const watch = watchOf(worker);
-  if (watch.state !== 'ended') throw new InvalidArgumentError('This worker is still running. Use supervise().');
-  return watch.threadId;
-}
-
 export class Supervisor {
   private unwatch: (() => void) | undefined;
   private readonly onExit = (threadId: number): void => void this.reapThread?.(threadId);
