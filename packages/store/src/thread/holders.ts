@@ -1,0 +1,58 @@
+/** Says in a `HeapFullError` who holds the heap. Other threads work on meanwhile, so the figures are estimates. */
+import { HeapFullError } from '@termheap/core';
+import { IMMEDIATE } from '../nodes/layout.js';
+import type { Context } from './context.js';
+
+const SHOWN = 5;
+const SHOWN_NAME_LENGTH = 40;
+
+const explained = new WeakSet<Error>();
+
+function firstFew(items: readonly string[]): string {
+  return items.slice(0, SHOWN).join(', ') + (items.length > SHOWN ? `, and ${items.length - SHOWN} more` : '');
+}
+
+function namesOfFullCells({ cellNames, cells, heap }: Context): string[] {
+  const names: string[] = [];
+  for (let cell = 0, count = cellNames.count(); cell < count; cell++) {
+    const ref = cells.load(cell, { version: undefined });
+    heap.release(ref);
+    if (ref !== IMMEDIATE.UNDEFINED) names.push(JSON.stringify(cellNames.at(cell)?.text.slice(0, SHOWN_NAME_LENGTH)));
+  }
+  return names;
+}
+
+function describeHolders(context: Context): string {
+  const { heap, tickets } = context;
+  const threadName = (threadId: number): string =>
+    `thread ${threadId}${threadId === heap.threadId ? ' (this one)' : ''}`;
+  const threads = (heap as { holders?(): { threadId: number; references: number }[] }).holders?.();
+  const owners = threads
+    ?.filter(({ references }) => references > 0)
+    .sort((a, b) => b.references - a.references)
+    .map(({ threadId, references }) => `${references} by ${threadName(threadId)}`);
+  const cells = namesOfFullCells(context);
+  const lines = [
+    `Its ${heap.stats().capacityBytes} bytes are held by:`,
+    `  owned terms: ${owners === undefined ? 'this collector does not tell' : firstFew(owners) || 0}`,
+    `  tickets: ${tickets.countOpen()}`,
+    `  cells: ${cells.length}${cells.length > 0 ? ` (${firstFew(cells)})` : ''}`,
+  ];
+  return lines.join('\n');
+}
+
+/** Returns any error, with more in its message if it is a `HeapFullError`. First release what the failed operation held. */
+export function explainFull<E>(context: Context, error: E): E {
+  if (!(error instanceof HeapFullError) || explained.has(error) || context.closed) return error;
+  explained.add(error);
+  const { message, stack } = error;
+  try {
+    error.message = `${message} ${describeHolders(context)}`;
+  } catch (second) {
+    // A thread that can own no more cannot look into the cells either.
+    if (!(second instanceof HeapFullError)) throw second;
+  }
+  // An uncaught error is printed by its stack, which has a copy of the message.
+  error.stack = stack?.replace(message, () => error.message);
+  return error;
+}
