@@ -11,21 +11,32 @@ import { install, run } from './folders.mjs';
 const project = install('@termheap/store', 'vite@8.4.4');
 cpSync(new URL('app', import.meta.url), project, { recursive: true });
 cpSync(join(ROOT, 'packages/store/examples/workers.mjs'), join(project, 'workers.mjs'));
+for (const file of ['endings.mjs', 'endings-web.mjs'])
+  cpSync(join(ROOT, 'packages/store/test', file), join(project, file));
 
-for (const [specifier, command, ...args] of [
-  ['node@20', 'node'],
-  ['node@22', 'node'],
-  ['node@24', 'node'],
-  ['bun@1', 'bun'],
-  ['deno@2', 'deno', 'run', '--allow-read'],
+/** The cases of endings.mjs. Only Node limits a worker's memory, and tells that a worker's own workers have stopped. */
+const ON_BUN = ['byItself', 'noListeners', 'chosenId', 'closedSupervisor'];
+const ON_NODE = [...ON_BUN, 'outOfMemory', 'supervisedAfterOutOfMemory', 'family'];
+
+for (const [specifier, endings, command, ...args] of [
+  ['node@20', ON_NODE, 'node'],
+  ['node@22', ON_NODE, 'node'],
+  ['node@24', ON_NODE, 'node'],
+  ['bun@1', [...ON_BUN, 'webWorker'], 'bun'],
+  ['deno@2', ['byItself', 'runsOn', 'webWorker'], 'deno', 'run', '--allow-read'],
 ]) {
-  test(`two workers share a document on ${specifier}`, (t) => {
+  test(`on ${specifier}`, async (t) => {
     const program = join(install(specifier), 'node_modules/.bin', command);
+    const output = (...script) => run(project, program, ...args, ...script).replace(/\p{Cc}\[\d+m/gu, '');
     t.diagnostic(run(project, program, '--version').split('\n')[0]);
-    assert.equal(
-      run(project, program, ...args, 'workers.mjs').replace(/\p{Cc}\[\d+m/gu, ''),
-      'USD 4950000\nCHF 4950000\n',
-    );
+    await t.test('two workers share a document', () => {
+      assert.equal(output('workers.mjs'), 'USD 4950000\nCHF 4950000\n');
+    });
+    for (const ending of endings) {
+      await t.test(`a worker is reaped only once it has ended: ${ending}`, () => {
+        assert.equal(output('endings.mjs', ending), 'ok\n');
+      });
+    }
   });
 }
 
