@@ -7,6 +7,7 @@ import { print } from '../formats/aterm/print.js';
 import { write } from '../formats/binary/write.js';
 import type { WriteJSONOptions } from '../formats/json/options.js';
 import { toJSON, toJSONBytes, toJSONChunks } from '../formats/json/write.js';
+import { makeComparable } from '../js/comparable.js';
 import { decode } from '../js/decode.js';
 import { elementOf, sizeOf, sliceOf } from '../js/elements.js';
 import { INSPECT, preview } from '../js/preview.js';
@@ -19,8 +20,8 @@ import { hasKeyedValues } from '../nodes/tags.js';
 import type { FunctionSymbol } from '../shared/symbols.js';
 import { Lease } from '../thread/leases.js';
 import { exposePath, hasPath } from '../thread/lookup.js';
-import { type Path, refOf, type TermAccess } from '../thread/terms.js';
 import { useTerm } from '../thread/scope.js';
+import { type Path, refOf, type TermAccess } from '../thread/terms.js';
 import { MemberIterator, YIELD } from './iterator.js';
 import type {
   At,
@@ -63,6 +64,7 @@ export class Term<out T = unknown> {
       ref: (term) => term.#live(),
       isOwned: (term) => term.#owned,
     };
+    makeComparable(Term.prototype);
     function dispose(this: Term): void {
       if (this.#owned && !this.#lease.released) this.#lease.context.leases.release(this.#lease);
     }
