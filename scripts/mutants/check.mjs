@@ -23,6 +23,14 @@ function textFor(scenario, text) {
   return kept.map(({ start, end }) => text.slice(start, end));
 }
 
+/** The searches for one mutant, cheapest first. A split differs only when preempted, so the focused ones cover it. */
+function passesUpTo(most, split) {
+  const levels = [...Array(Math.min(most, DEEPENING)).keys(), most];
+  const focused = levels.map((preemptions) => ({ preemptions, focused: true }));
+  if (split) return focused.slice(1);
+  return [focused[0], ...levels.flatMap((preemptions, i) => [...focused.slice(i + 1, i + 2), { preemptions }])];
+}
+
 /** Loads each scenario module once, with the mutants woven in. */
 export class Programs {
   files = new Map();
@@ -120,15 +128,15 @@ export class Check {
     const split = mutant.kind === 'split';
     // Only a death can come between two plain writes.
     const most = mutant.allPlain && settings.kills + settings.stalls === 0 ? 0 : settings.preemptions;
-    const fewer = Array.from({ length: Math.min(most, DEEPENING) }, (_, i) => i).slice(split ? 1 : 0);
     const setUp = (stage) => {
       settings.setUp(stage);
       // The step that a split adds is not the fault to be found.
       if (split) stage.bounds.clear();
     };
-    for (const preemptions of this.options.seed === undefined ? [...fewer, most] : [settings.preemptions]) {
-      const strategy = split ? new GapSearch(preemptions) : new Exhaustive();
-      for (const run of this.runs({ ...settings, setUp, preemptions }, Execution, strategy)) {
+    const sampled = this.options.seed !== undefined;
+    for (const { preemptions, focused } of sampled ? [settings] : passesUpTo(most, split)) {
+      const limits = { ...settings, setUp, preemptions };
+      for (const run of this.runs(limits, Execution, focused ? new GapSearch(limits, split) : new Exhaustive())) {
         if (run.problem !== undefined) return `${run.problem.kind}: ${run.problem.reason.split('\n')[0]}`;
         yield SET_UP + run.accesses;
       }
@@ -144,7 +152,7 @@ export class Check {
     const tally = new Tally();
     for (let count = 0; count < maxSchedules; count++) {
       strategy.run = new Run(limits, strategy, tally);
-      probe.inGap = false;
+      probe.gap = 'shut';
       yield strategy.run.run();
       if (!strategy.advance()) return;
     }

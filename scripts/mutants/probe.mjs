@@ -8,8 +8,14 @@ export const SURVEY = 0;
 export const probe = {
   /** The id of the mutant that is switched on. */
   active: UNMUTATED,
-  /** Whether the coming step is the store of a split operation. */
-  inGap: false,
+  /** Whether a thread is in the mutant's code. That is `closing` from its end up to the next point of preemption. */
+  gap: 'shut',
+  open() {
+    this.gap = 'open';
+  },
+  close() {
+    this.gap = 'closing';
+  },
   first: (value) => value,
   reach: (id) => live.running?.reached.add(id),
   willAccess: (id) => live.running?.willAccess(id),
@@ -55,26 +61,34 @@ export class SurveyRun extends Execution {
   }
 }
 
-/** A split operation differs from the atomic one only if it is preempted, so this keeps a preemption back for that. */
+/**
+ * A mutant shows best when a thread is stopped inside it. So until that has happened in a run, this keeps back the last
+ * preemption, kill or stall that the limits allow. With `preemptionsOnly` it keeps back the last preemption.
+ */
 export class GapSearch extends Exhaustive {
-  /** The latest run that was preempted in a gap. */
+  /** The latest run in which a thread was stopped in the gap. */
   hit = undefined;
 
-  constructor(preemptions) {
+  constructor(limits, preemptionsOnly) {
     super();
-    this.preemptions = preemptions;
+    this.limits = limits;
+    this.preemptionsOnly = preemptionsOnly;
   }
 
   choose(decision, options, usual, serial) {
-    if (decision !== Decision.Preempt) return super.choose(decision, options, usual, serial);
-    const { inGap } = probe;
-    probe.inGap = false;
-    if (!inGap && this.hit !== this.run && this.run.preemptions === this.preemptions - 1) {
+    const { run, limits, preemptionsOnly } = this;
+    const preempts = decision === Decision.Preempt;
+    if (!preempts && (preemptionsOnly || decision === Decision.Switch))
+      return super.choose(decision, options, usual, serial);
+    const inGap = probe.gap !== 'shut';
+    if (preempts && probe.gap === 'closing') probe.gap = 'shut';
+    const deaths = preemptionsOnly ? 0 : limits.kills + limits.stalls - run.kills - run.stalls;
+    if (!inGap && this.hit !== run && limits.preemptions - run.preemptions + deaths === 1) {
       this.deferred = -1;
       return usual;
     }
     const taken = super.choose(decision, options, usual, serial);
-    if (inGap && taken !== usual) this.hit = this.run;
+    if (inGap && taken !== usual) this.hit = run;
     return taken;
   }
 }

@@ -35,8 +35,12 @@ function operations(load, store) {
 }
 
 export const plain = operations(
-  (words, index) => words[index],
+  (words, index) => {
+    globalThis.mutantProbe.close();
+    return words[index];
+  },
   (words, index, value) => {
+    globalThis.mutantProbe.close();
     words[index] = value;
   },
 );
@@ -44,7 +48,7 @@ export const plain = operations(
 export const split = operations(
   (words, index) => Atomics.load(words, index),
   (words, index, value) => {
-    globalThis.mutantProbe.inGap = true;
+    globalThis.mutantProbe.close();
     Atomics.store(words, index, value);
   },
 );

@@ -27,13 +27,17 @@ export function weave({ original, tree }, mutants) {
       }
       code += original.slice(at, node.end);
     }
-    for (const mutant of mutants) if (mutant.moved === node) code = `if (!(${isOn(mutant)})) { ${code} }`;
     for (const mutant of mutants) {
-      if (mutant.before === node) code = `if (${isOn(mutant)}) { ${textOf(mutant.moved)} } ${code}`;
+      if (mutant.moved === node)
+        code = `if (${isOn(mutant)}) mutantProbe.${mutant.before ? 'close' : 'open'}(); else { ${code} }`;
+    }
+    for (const mutant of mutants) {
+      if (mutant.before === node) code = `if (${isOn(mutant)}) { mutantProbe.open(); ${textOf(mutant.moved)} } ${code}`;
       if (mutant.second === node) code = `${noting('reach', mutant)}; ${code}`;
       if (mutant.after !== node) continue;
-      if (node === mutant.second) code += ` if (${isOn(mutant)}) { ${textOf(mutant.moved)} }`;
-      else code = `mutantProbe.first((${code}), ${isOn(mutant)} && (${textOf(mutant.moved.expression)}))`;
+      if (node === mutant.second) code += ` if (${isOn(mutant)}) { ${textOf(mutant.moved)} mutantProbe.close(); }`;
+      else
+        code = `mutantProbe.first((${code}), ${isOn(mutant)} && (${textOf(mutant.moved.expression)}, mutantProbe.close()))`;
     }
     return code;
   }

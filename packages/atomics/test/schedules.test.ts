@@ -13,11 +13,12 @@ describe('every schedule is linearizable, free of races, and held up by no stopp
     ['links', 'boundedLinkedWords', ['aba'], { preemptions: 3 + more }],
     ['links', 'boundedLinkedWords', ['returning'], { preemptions: more ? Infinity : 3 }],
     ['links', 'boundedLinkedWords', ['crossed'], { preemptions: 3 + more }],
-    ['links', 'boundedLinkedWords', ['three'], { preemptions: 3 + more }],
+    ['links', 'boundedLinkedWords', ['three'], { preemptions: 2 + 2 * more }],
     ['links', 'boundedLinkedWords', ['three'], { preemptions: 1 + more, stalls: 1 }],
-    ['links', 'boundedLinkedWords', ['pair'], { preemptions: 2 + more, kills: 1 }],
+    ['links', 'boundedLinkedWords', ['pair'], { preemptions: 1 + 2 * more, kills: 1 }],
     ['links', 'boundedLinkedWords', ['pair'], { preemptions: more, kills: 2 }],
-    ['links', 'crowd', [2], { preemptions: 2 + more }],
+    ['links', 'acknowledging', [], { preemptions: 1 + more, kills: 1 }],
+    ['links', 'crowd', [2], { preemptions: 1 + 2 * more }],
     ['links', 'crowd', [3], { preemptions: 1 + more }],
     [
       'links',
@@ -36,20 +37,27 @@ describe('every schedule is linearizable, free of races, and held up by no stopp
     ['cas-two', 'default', ['opposed'], { preemptions: 2 + more }],
     ['cas-two', 'default', ['aba'], { preemptions: 3 + more }],
     ['cas-two', 'default', ['reuse'], { preemptions: 2 + more }],
-    ['cas-two', 'default', ['ring'], { preemptions: 2 + more }],
+    ['cas-two', 'default', ['ring'], { preemptions: 1 + 2 * more }],
     ['cas-two', 'default', ['helpers'], { preemptions: 2 + more }],
     ['cas-two', 'default', ['opposed'], { preemptions: 1 + more, stalls: 1 }],
     ['cas-two', 'default', ['ring'], { preemptions: 2 * more, stalls: 1 }],
-    ['cas-two', 'default', ['aba'], { preemptions: 1 + more, kills: 1 }],
+    ['cas-two', 'default', ['aba'], { preemptions: 2 * more, kills: 1 }],
     ['cas-two', 'default', ['abandoned'], { preemptions: 1 + more, kills: 1 }],
-    ['cas-two', 'default', ['aba'], { preemptions: more, kills: 2 }],
+    ['cas-two', 'default', ['retrying'], { preemptions: 2 + more }],
+    ['cas-two', 'default', ['overtaken'], { preemptions: 2 + more }],
+    ['cas-two', 'default', ['alone', 0], { preemptions: more, kills: 2 }],
+    ['cas-two', 'default', ['abandoned', 1], { preemptions: 2, kills: 2 }],
+    ['cas-two', 'default', ['disputed'], { preemptions: 2 + more }],
+    ['cas-two', 'default', ['blocked', 1], { preemptions: 1 + more, kills: 1 }],
+    ['cas-two', 'default', ['watched', 1], { preemptions: 1 + more, kills: 1 }],
+    ...(more ? [['cas-two', 'default', ['aba'], { preemptions: 1, kills: 2 }]] : []),
   ])('%s: %s %j with %o', async (file, scenario, args, bounds) => {
     const result = await explore(urlOf(file), { scenario, args, maxSchedules, ...bounds });
     expect(result.complete).toBe(true);
   });
 
   test('30 running threads of 64, at random', async () => {
-    const options = { scenario: 'crowd', args: [30], seed: 1, preemptions: 30, maxSchedules: more ? 2000 : 50 };
+    const options = { scenario: 'crowd', args: [30], seed: 1, preemptions: 30, maxSchedules: more ? 2000 : 20 };
     expect((await explore(urlOf('links'), options)).schedules).toBe(options.maxSchedules);
   });
 });

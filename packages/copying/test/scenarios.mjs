@@ -90,6 +90,33 @@ export function overtaking(s, options) {
   atEnd(reader, () => assert.ok(fetched === 0 || bottom(reader, fetched) === 7));
 }
 
+/** `owner` has erased the pointer that `reader` holds, and has only marked the round before. `reader` tries to end this one. */
+export function confessing(s, options) {
+  const { atEnd, owner, reader, holders } = lateHolder(s, options);
+  const old = owner.fetch(holders[0], 0);
+  owner.storeShared(0, old);
+  owner.release(old);
+  reader.scan();
+  const fetched = reader.fetch(holders[1], 0);
+  owner.store(holders[0], 0, 0);
+  s.thread('owner', () => owner.scan());
+  s.thread('reader', () => reader.scan());
+  atEnd(reader, () => assert.equal(bottom(reader, fetched), 7));
+}
+
+/** Both threads try to end the first round. In the next, `reader` takes the old pointer and erases it, all in one turn. */
+export function outrunning(s, options) {
+  const { atEnd, owner, reader, holders } = lateHolder(s, options);
+  let fetched = 0;
+  s.thread('owner', () => owner.scan());
+  s.thread('reader', () => {
+    reader.scan();
+    fetched = reader.fetch(holders[1], 0);
+    reader.store(holders[1], 0, 0);
+  });
+  atEnd(reader, () => assert.ok(fetched === 0 || bottom(reader, fetched) === 7));
+}
+
 /** A round begins while `reader` has the old pointer in a handle. It passes it through the root to `owner`. */
 export function smuggling(s, options) {
   const { atEnd, owner, reader, holders } = lateHolder(s, options);

@@ -16,6 +16,8 @@ const SCENARIOS: [string, unknown, number, number][] = [
   ['erasing', 'reader', 2, 2],
   ['erasing', 'nobody', 1, 2],
   ['overtaking', null, 1, 2],
+  ['confessing', null, 1, 2],
+  ['outrunning', null, 2, 2],
   ['smuggling', null, 2, 3],
   ['lagging', null, 2, 3],
   ['hiding', 'slot', 1, 2],
@@ -26,6 +28,28 @@ const SCENARIOS: [string, unknown, number, number][] = [
   ['passing', null, 1, 2],
   ['crowding', 2, 1, 2],
 ];
+
+/** Those of errands.mjs, with their preemptions. */
+const ERRANDS: [string, unknown, number][] = [
+  ['waking', 'root', 1],
+  ['waking', 'ticket', 1],
+  ['waking', 'release', 1],
+  ['waking', 'return', 1],
+  ['watching', null, 1],
+  ['filling', null, 0],
+  ['issuing', null, 1],
+  ['reaping', null, 1],
+  ['freezing', null, 2],
+];
+
+test.each(ERRANDS)('%s %j is safe, free of races and loses nothing', async (scenario, argument, preemptions) => {
+  const errands = new URL('errands.mjs', import.meta.url);
+  const searches = [{ preemptions: preemptions + more }, { preemptions: 0, kills: 1 }, { preemptions: 0, stalls: 1 }];
+  for (const bounds of searches) {
+    const result = await explore(errands, { scenario, args: [{ store: 'in-place' }, argument], ...bounds });
+    expect(result.complete).toBe(true);
+  }
+});
 
 /** These can afford a preemption beside a kill in `test:deep`. */
 const SHORT = ['overtaking', 'smuggling', 'lagging'];

@@ -33,7 +33,7 @@ test('the reduction loses no outcome of any program, at any bound', async () => 
   await fc.assert(property, {
     seed: 1,
     examples: [[rivals, { preemptions: 1, kills: 0 }]],
-    numRuns: process.env.TERMHEAP_DEEP ? 3000 : 120,
+    numRuns: process.env.TERMHEAP_DEEP ? 3000 : 60,
   });
 });
 

@@ -45,22 +45,50 @@ const PROGRAMS = {
   ring: [[UP], [['casTwo', 1, 2, 0, 0, 2, 2]], [['casTwo', 2, 0, 0, 0, 3, 3]]],
   /** Two helpers, one of which comes by way of the other's mark. */
   helpers: [[UP, ['cas', 1, 1, 0]], [['load', 0]], [['load', 1]]],
+  /** The second finds its lower word marked. While it tries again, that word changes, or the higher one comes back. */
+  retrying: [
+    [
+      ['casTwo', 0, 2, 0, 0, 0, 0],
+      ['cas', 0, 0, 5],
+      ['cas', 1, 1, 0],
+    ],
+    [UP],
+  ],
+  /** The owner's own mark comes late, and a third thread takes it away and writes the word. */
+  overtaken: [[['casTwo', 0, 1, 0, 0, 1, 0]], [['load', 0]], [['cas', 1, 0, 5]]],
+  /** The owner is about to give up, when the higher word gets the value that it wants and a helper wins. */
+  disputed: [
+    [['casTwo', 0, 1, 0, 5, 1, 1]],
+    [
+      ['cas', 1, 0, 5],
+      ['load', 0],
+    ],
+  ],
+  /** For kills: nobody else comes to the words. */
+  alone: [[UP]],
+  /** For kills: the second has marked its lower word, which nobody else comes to, and finds its higher word marked. */
+  blocked: [[['casTwo', 1, 2, 0, 0, 0, 0]], [UP]],
+  /** For kills: a third thread reads the announcements while the second helps. */
+  watched: [[['casTwo', 1, 2, 0, 0, 1, 0]], [['load', 1]], [['casTwo', 0, 2, 9, 9, 9, 9]]],
 };
 
-export default function (s, name) {
+/** With a `victim`, only that slot dies, and its successors do nothing but recover, so no later help hides a mark. */
+export default function (s, name, victim) {
   const programs = PROGRAMS[name];
   const words = sharedWords(DATA_WORDS + CasTwo.size(programs.length));
   const open = (slot) => new CasTwo(words, DATA_WORDS, programs.length, slot);
   const slots = programs.map((_, slot) => slot);
   const views = slots.map(open);
   for (const slot of slots) {
-    s.thread(`t${slot}`, (t) => {
+    const run = (t) => {
       for (const operation of programs[slot]) call(t, views[slot], operation);
-    });
+    };
+    s.thread(`t${slot}`, run, { immortal: victim !== undefined && slot !== victim });
   }
-  s.onKill((t, victim) => {
-    slots[t.index] = slots[victim.index];
-    call(t, open(slots[t.index]), DOWN);
+  s.onKill((t, dead) => {
+    slots[t.index] = slots[dead.index];
+    const view = open(slots[t.index]);
+    if (victim === undefined) call(t, view, DOWN);
   });
   // Whoever ends last reads every word, so that a wrong final value cannot hide.
   s.thread(

@@ -91,6 +91,15 @@ export function boundedLinkedWords(s, name) {
   s.bound('storeConditional', 6 + (PROGRAMS[name].length - 1) * linksOf(name));
 }
 
+/** One thread acknowledges the last store of another, which meanwhile begins its next one and dies. */
+export function acknowledging(s) {
+  const shape = { length: 2, maxThreads: 2, maxLinks: 1 };
+  const words = sharedWords(LinkedWords.size(shape));
+  const store = (index) => (_, view) => view.storeConditional(index, view.loadLinked(index) + 1);
+  const views = cast(s, (slot) => new LinkedWords(words, 0, shape, slot), [store(0), store(1)], store(1));
+  store(0)(undefined, views[1]);
+}
+
 /** The order of two changes shows in the result, and so does a torn copy. The first field comes back to 0. */
 function change(record, digit) {
   if (digit === 0 && record[0] === 0) return false;
