@@ -11,11 +11,11 @@ const COLUMNS = ['made', 'caught', 'harmless', 'unexplained'];
 const TUNED = /^(?!reference\/).*\.js$/;
 
 const TARGETS = [
-  { name: 'atomics' },
+  { name: 'atomics', effort: 60 },
   { name: 'core', checkedBy: ['carud', 'marksweep', 'store'] },
   { name: 'carud', uses: ['core'], checkedBy: ['store'] },
   { name: 'marksweep', uses: ['core'], checkedBy: ['store'] },
-  { name: 'copying', uses: ['core', 'atomics'] },
+  { name: 'copying', uses: ['core', 'atomics'], effort: 60 },
   { name: 'onthefly', uses: ['core'] },
   { name: 'store', uses: ['core'], files: /(^|\/)shared\/.*\.js$/ },
 ].map((target) => ({ folder: join(ROOT, 'packages', target.name), files: TUNED, ...target }));

@@ -78,8 +78,9 @@ async function checksOf(target, programs, cache, { log, detail }) {
 }
 
 /**
- * A target is `{ name, folder, files, uses?, checkedBy? }`: `files` picks from its `dist`, `uses` names the targets whose
- * functions it calls, and `checkedBy` those whose searches count besides its own. Returns a row of counts for each.
+ * A target is `{ name, folder, files, uses?, checkedBy?, effort? }`: `files` picks from its `dist`, `uses` names the targets
+ * whose functions it calls, and `checkedBy` those whose searches count besides its own. `effort` multiplies the work on its
+ * mutants that are not listed as harmless. Returns a row of counts for each.
  */
 export async function runMutants(
   targets,
@@ -117,7 +118,8 @@ export async function runMutants(
     }
     for (const mutant of mutants) {
       const listed = harmless.has(mutant.key);
-      const { caught, survived } = await judge(mutant, checks, effort * BUDGET * (listed ? HARMLESS_SHARE : 1));
+      const share = listed ? HARMLESS_SHARE : (target.effort ?? 1);
+      const { caught, survived } = await judge(mutant, checks, effort * BUDGET * share);
       const verdict = caught ? 'caught' : listed ? 'harmless' : 'unexplained';
       row[verdict]++;
       const text = `${mutant.name}\n             ${mutant.line}: ${caught ?? survived}`;
