@@ -12,6 +12,7 @@ import { checkLength, closeVector, packItems, pushHoles } from '../nodes/vectors
 import type { Builder } from '../thread/builder.js';
 import type { Context } from '../thread/context.js';
 import { asTerm, refOf } from '../thread/terms.js';
+import { Brand } from '../thread/view-brand.js';
 import { bytesOfBinary, type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
 import { ErrorSieve } from './error-parts.js';
 import { Identities } from './identities.js';
@@ -22,6 +23,8 @@ const { HOLE, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { BOXED, DATE, DICTIONARY, ERROR, MAP, RECORD, REGEXP, SET, TABLE, VECTOR } = TAG;
 const NOTHING: readonly unknown[] = [];
+/** Inside `for...in`, the engine answers this one without a look-up, and `Object.hasOwn` not. */
+const hasOwn = Object.prototype.hasOwnProperty;
 
 type Plain = Record<string, unknown>;
 
@@ -53,8 +56,6 @@ class Encoder {
   private readonly keys: string[] = [];
   private readonly values: unknown[] = [];
   private fields = 0;
-  /** Whether `for...in` gives only the own keys of a plain object. */
-  private readonly inheritsNothing = Object.keys(Object.prototype).length === 0;
   private errors: ErrorSieve | undefined = undefined;
 
   constructor(
@@ -112,7 +113,9 @@ class Encoder {
 
   private visitObject(value: object): boolean {
     const { builder, ids, nodes } = this;
-    const term = asTerm(value);
+    // Cheaper than asking for the prototype, which is a call into the engine.
+    const isOrdinary = !Brand.isOn(value) && (Array.isArray(value) || value.constructor === Object);
+    const term = isOrdinary ? undefined : asTerm(value);
     if (term !== undefined) {
       builder.pushBorrowed(refOf(this.context, term));
       return true;
@@ -129,13 +132,15 @@ class Encoder {
     const { keys, values } = this;
     const start = this.fields;
     let end = start;
-    if (this.inheritsNothing && Object.getPrototypeOf(value) === Object.prototype) {
+    if (isOrdinary) {
       // This makes no array, and the engine reads each value by its place in the object.
       for (const key in value) {
+        if (!hasOwn.call(value, key)) continue;
         keys[end] = key;
         values[end++] = (value as Plain)[key];
       }
-    } else {
+    }
+    if (end === start) {
       const type = classify(value);
       if (type !== 'plain') return this.visitBuiltIn(type, value);
       for (const key of Object.keys(value)) {

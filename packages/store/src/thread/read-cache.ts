@@ -23,6 +23,10 @@ export interface Keys {
   readonly assignable: boolean;
 }
 
+function slotOf(ref: number, shift: number): number {
+  return Math.imul(ref, 0x9e3779b1) >>> shift;
+}
+
 class Cache<V> {
   private readonly refs: Int32Array;
   private readonly leases: Float64Array;
@@ -37,12 +41,12 @@ class Cache<V> {
   }
 
   get(ref: number, lease: number): V | undefined {
-    const at = Math.imul(ref, 0x9e3779b1) >>> this.shift;
+    const at = slotOf(ref, this.shift);
     return this.refs[at] === ref && this.leases[at] === lease ? this.values[at] : undefined;
   }
 
   set(ref: number, lease: number, value: V): V {
-    const at = Math.imul(ref, 0x9e3779b1) >>> this.shift;
+    const at = slotOf(ref, this.shift);
     this.refs[at] = ref;
     this.leases[at] = lease;
     this.values[at] = value;
@@ -53,6 +57,8 @@ class Cache<V> {
 /** `lease` is the `id` of a lease that keeps the reference alive. */
 export class ReadCache {
   private readonly strings = new Cache<string>(STRING_BITS);
+  /** The strings that were read once. Most are never read again, and keeping those would only burden the engine's collector. */
+  private readonly seen = new Int32Array(2 ** STRING_BITS);
   private readonly shapes = new Cache<Keys>(SHAPE_BITS);
 
   constructor(private readonly words: Int32Array) {}
@@ -68,7 +74,10 @@ export class ReadCache {
     const known = this.strings.get(ref, key);
     if (known !== undefined) return known;
     const text = readString(this.words, ref);
-    return text.length > CACHED_WORDS * 4 ? text : this.strings.set(ref, key, text);
+    const at = slotOf(ref, 32 - STRING_BITS);
+    if (this.seen[at] === ref && text.length <= CACHED_WORDS * 4) return this.strings.set(ref, key, text);
+    this.seen[at] = ref;
+    return text;
   }
 
   keys(shape: number, lease: number): Keys {
