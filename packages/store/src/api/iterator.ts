@@ -3,17 +3,18 @@ import { integerValue, TAG, tagOf } from '../nodes/layout.js';
 import { Entries, lengthOf } from '../nodes/members.js';
 import { packedAt, packedLength } from '../nodes/packed.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
-import { hasTable, isPacked, isPrimitive, isTermOnly, isVector } from '../nodes/tags.js';
+import { hasTable, isPacked, isPrimitive, isString, isTermOnly, isVector } from '../nodes/tags.js';
 import { Cursor } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
 import { exposeAt } from '../thread/lookup.js';
-import { expose } from '../thread/terms.js';
+import { borrow, expose } from '../thread/terms.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
 const { RECORD, VECTOR } = TAG;
 
 export const YIELD = Object.freeze({ KEYS: 0, VALUES: 1, ENTRIES: 2 } as const);
 const { KEYS, VALUES } = YIELD;
+const PACKED_VALUES = -1;
 
 /** Steps through the members of a term, and checks at each step that it is still alive. */
 export class MemberIterator<T> implements IterableIterator<T> {
@@ -21,7 +22,7 @@ export class MemberIterator<T> implements IterableIterator<T> {
   readonly #ref: Ref;
   readonly #yields: number;
   readonly #length: number;
-  /** Where the members lie side by side, or 0 if they do not. Most containers are one such node. */
+  /** Where the members lie side by side, as in most containers; or PACKED_VALUES; or 0. */
   readonly #first: number;
   /** The keys of a record; or what reads a container of several nodes. */
   readonly #guide: readonly string[] | Entries | Cursor | undefined;
@@ -40,8 +41,10 @@ export class MemberIterator<T> implements IterableIterator<T> {
     } else if (tag === VECTOR) {
       length = words[ref] & LENGTH_MASK;
       first = ref + 1;
-    } else if (isPacked(tag)) length = packedLength(words, ref);
-    else {
+    } else if (isPacked(tag)) {
+      length = packedLength(words, ref);
+      if (yields === VALUES) first = PACKED_VALUES;
+    } else {
       length = isPrimitive(tag) ? 0 : lengthOf(words, ref);
       if (isTermOnly(tag)) first = ref + 1;
       else guide = guideFor(words, ref, tag);
@@ -65,12 +68,10 @@ export class MemberIterator<T> implements IterableIterator<T> {
       const first = this.#first;
       const yields = this.#yields;
       const guide = this.#guide;
-      if (first === 0) value = stepAround(lease, this.#ref, guide as Entries | Cursor | undefined, index, yields);
+      if (first === PACKED_VALUES) value = packedAt(lease.context.words, this.#ref, index);
+      else if (first === 0) value = stepAround(lease, this.#ref, guide as Entries | Cursor | undefined, index, yields);
       else {
-        if (yields !== KEYS) {
-          const member = lease.context.words[first + index] as Ref;
-          value = member < 0 && (member & 1) !== 0 ? integerValue(member) : expose(lease, member);
-        }
+        if (yields !== KEYS) value = childAt(lease, first + index);
         if (yields !== VALUES) {
           const key = guide === undefined ? index : (guide as readonly string[])[index];
           value = yields === KEYS ? key : [key, value];
@@ -86,6 +87,19 @@ export class MemberIterator<T> implements IterableIterator<T> {
   }
 }
 
+/** `expose` for the reference in a word. It tells the common kinds apart itself, which measures a tenth faster. */
+function childAt(lease: Lease, at: number): unknown {
+  const { words, cache } = lease.context;
+  const ref = words[at] as Ref;
+  if (ref > 0) {
+    const tag = words[ref] >> TAG_SHIFT;
+    if (!isPrimitive(tag)) return borrow(lease, ref);
+    if (!isString(tag)) return expose(lease, ref);
+  } else if ((ref & 1) !== 0) return integerValue(ref);
+  else if ((ref & 2) === 0) return expose(lease, ref);
+  return cache.string(ref, lease.id);
+}
+
 function guideFor(words: Int32Array, ref: Ref, tag: number): Entries | Cursor | undefined {
   if (hasTable(tag)) return new Entries(words, ref);
   return isVector(tag) ? new Cursor(words, ref) : undefined;
@@ -99,8 +113,6 @@ function stepAround(
   index: number,
   yields: number,
 ): unknown {
-  const { words } = lease.context;
-  if (yields === VALUES && isPacked(words[ref] >> TAG_SHIFT)) return packedAt(words, ref, index);
   if (guide instanceof Entries) {
     guide.next();
     if (yields === VALUES) return expose(lease, guide.value);

@@ -23,42 +23,50 @@ export interface Keys {
   readonly assignable: boolean;
 }
 
-function slotOf(ref: number, shift: number): number {
-  return Math.imul(ref, 0x9e3779b1) >>> shift;
+/** Neighbours in the heap get neighbouring slots, since they tend to be read together. */
+function slotOf(ref: number, mask: number): number {
+  return (ref > 0 ? (ref >> 2) ^ (ref >> 14) : Math.imul(ref, 0x9e3779b1) >> 16) & mask;
 }
 
 class Cache<V> {
+  /** For each slot: the reference whose value it has, and the one that missed it last. */
   private readonly refs: Int32Array;
   private readonly leases: Float64Array;
   private readonly values: (V | undefined)[];
-  private readonly shift: number;
+  private readonly mask: number;
 
   constructor(bits: number) {
-    this.refs = new Int32Array(2 ** bits);
+    this.refs = new Int32Array(2 * 2 ** bits);
     this.leases = new Float64Array(2 ** bits);
     this.values = new Array<V | undefined>(2 ** bits).fill(undefined);
-    this.shift = 32 - bits;
+    this.mask = 2 ** bits - 1;
   }
 
   get(ref: number, lease: number): V | undefined {
-    const at = slotOf(ref, this.shift);
-    return this.refs[at] === ref && this.leases[at] === lease ? this.values[at] : undefined;
+    const at = slotOf(ref, this.mask);
+    return this.refs[2 * at] === ref && this.leases[at] === lease ? this.values[at] : undefined;
   }
 
   set(ref: number, lease: number, value: V): V {
-    const at = slotOf(ref, this.shift);
-    this.refs[at] = ref;
+    const at = slotOf(ref, this.mask);
+    this.refs[2 * at] = ref;
     this.leases[at] = lease;
     this.values[at] = value;
     return value;
+  }
+
+  /** Notes a miss, and returns whether the last one in that slot was for the same reference. */
+  missesAgain(ref: number): boolean {
+    const at = 2 * slotOf(ref, this.mask) + 1;
+    const isSame = this.refs[at] === ref;
+    this.refs[at] = ref;
+    return isSame;
   }
 }
 
 /** `lease` is the `id` of a lease that keeps the reference alive. */
 export class ReadCache {
   private readonly strings = new Cache<string>(STRING_BITS);
-  /** The strings that were read once. Most are never read again, and keeping those would only burden the engine's collector. */
-  private readonly seen = new Int32Array(2 ** STRING_BITS);
   private readonly shapes = new Cache<Keys>(SHAPE_BITS);
 
   constructor(private readonly words: Int32Array) {}
@@ -71,13 +79,7 @@ export class ReadCache {
 
   string(ref: number, lease: number): string {
     const key = ref > 0 ? lease : 0;
-    const known = this.strings.get(ref, key);
-    if (known !== undefined) return known;
-    const text = readString(this.words, ref);
-    const at = slotOf(ref, 32 - STRING_BITS);
-    if (this.seen[at] === ref && text.length <= CACHED_WORDS * 4) return this.strings.set(ref, key, text);
-    this.seen[at] = ref;
-    return text;
+    return this.strings.get(ref, key) ?? this.readString(ref, key);
   }
 
   keys(shape: number, lease: number): Keys {
@@ -88,6 +90,12 @@ export class ReadCache {
   indexOf(shape: number, lease: number, key: string): number {
     const known = this.shapes.get(shape, lease);
     return known === undefined ? findInShape(this.words, shape, key) : known.names.indexOf(key);
+  }
+
+  /** Most strings are read once, and keeping those would only burden the engine's collector. */
+  private readString(ref: number, lease: number): string {
+    const text = readString(this.words, ref);
+    return this.strings.missesAgain(ref) && text.length <= CACHED_WORDS * 4 ? this.strings.set(ref, lease, text) : text;
   }
 
   private readKeys(shape: number, lease: number): Keys {
