@@ -10,7 +10,7 @@ import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { isFlatPrimitive, isObject, isPacked, isPrimitive, isString, isTermOnly, isVector } from '../nodes/tags.js';
 import { Cursor, vectorLength } from '../nodes/vectors.js';
 import type { Lease } from '../thread/leases.js';
-import { CACHED_WORDS, type ReadCache } from '../thread/read-cache.js';
+import { CACHED_WORDS, type Keys, type ReadCache } from '../thread/read-cache.js';
 import { borrow, type Term } from '../thread/terms.js';
 import { ERROR_CLASSES } from './classify.js';
 
@@ -31,6 +31,7 @@ class Decoder {
   private readonly words: Int32Array;
   private readonly cache: ReadCache;
   private readonly known = new RefMap<unknown>();
+  private longShapes: RefMap<Keys> | undefined = undefined;
   /** The containers that are still empty, and their nodes. */
   private readonly targets: object[] = [];
   private readonly nodes: Ref[] = [];
@@ -139,12 +140,21 @@ class Decoder {
 
   private fillRecord(ref: Ref, target: Plain): void {
     const { words } = this;
-    const { names, assignable } = this.cache.keys(words[ref + 1], this.lease.id);
+    const { names, assignable } = this.keysOf(words[ref + 1]);
     for (let i = 0; i < names.length; i++) {
       const value = this.value(words[ref + 2 + i] as Ref);
       if (assignable) target[names[i]] = value;
       else define(target, names[i], value, true);
     }
+  }
+
+  private keysOf(shape: number): Keys {
+    const keys = this.longShapes?.get(shape) ?? this.cache.keys(shape, this.lease.id);
+    if (keys.isLong) {
+      this.longShapes ??= new RefMap();
+      this.longShapes.set(shape, keys);
+    }
+    return keys;
   }
 
   private fillArray(ref: Ref, target: unknown[], start: number, end: number): void {

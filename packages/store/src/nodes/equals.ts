@@ -8,6 +8,7 @@ import { readDouble } from './doubles.js';
 import { hashKey } from './hash.js';
 import { IMMEDIATE, TAG, tagOf } from './layout.js';
 import { Entries, findPosition, kindOf, lengthOf, memberAt } from './members.js';
+import { haveOneEncoding } from './packed.js';
 import { type Primitive, readPrimitive } from './primitives.js';
 import { RefMap } from './ref-map.js';
 import { keepSpecimens } from './specimens.js';
@@ -87,8 +88,7 @@ class Comparison {
   private haveOneForm(a: Ref, b: Ref, tag: number): boolean {
     const { words } = this;
     if (words[a] !== words[b]) return false;
-    // The same decimals may have different divisors.
-    if (isPacked(tag)) return false;
+    if (isPacked(tag)) return haveOneEncoding(words, a, b);
     if (hasEntries(tag)) return words[a + 1] === words[b + 1];
     for (let i = words[a] & LENGTH_MASK; i > 0; i--) {
       if ((words[a + i] <= 0 || words[b + i] <= 0) && words[a + i] !== words[b + i]) return false;
@@ -111,7 +111,8 @@ class Comparison {
       const index = left.skipHoles(from);
       if (index !== right.skipHoles(from)) return false;
       if (index >= left.length) return true;
-      const [x, y] = [left.at(index), right.at(index)];
+      const x = left.at(index);
+      const y = right.at(index);
       if (x === PACKED || y === PACKED) {
         if (!Object.is(this.doubleAt(left, index), this.doubleAt(right, index))) return false;
       } else if (!this.expect(x, y)) return false;

@@ -34,6 +34,11 @@ export function packedItem(words: Int32Array, leaf: number, index: number): Ref 
   return fitsInteger(value) ? integer(value) : PACKED;
 }
 
+/** For two packed leaves with one header: whether they are equal only if their words are. */
+export function haveOneEncoding(words: Int32Array, a: number, b: number): boolean {
+  return words[a] >> TAG_SHIFT === DOUBLES || words[a + 1] === words[b + 1];
+}
+
 /** A private copy. */
 export function readPacked(words: Int32Array, leaf: number): number[] {
   const length = packedLength(words, leaf);

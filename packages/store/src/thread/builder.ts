@@ -15,6 +15,7 @@ import { closeTable, repeatedKey } from '../nodes/tables.js';
 import { isPrimitive } from '../nodes/tags.js';
 import { closeVector, packItems } from '../nodes/vectors.js';
 import type { Context } from './context.js';
+import { explainFull } from './holders.js';
 import { KnownStrings } from './known-strings.js';
 
 const { FALSE, NULL, TRUE, UNDEFINED, UNLINKED } = IMMEDIATE;
@@ -174,6 +175,10 @@ export function build(context: Context, fill: (builder: Builder) => void): Ref {
     // A getter may have closed the store, which released everything.
     context.checkOpen();
     return builder.pop();
+  } catch (error) {
+    // First, so that what was half built does not count among what holds the heap.
+    if (!context.closed) builder.clear();
+    throw explainFull(context, error);
   } finally {
     if (!context.closed) builder.clear();
   }

@@ -10,7 +10,8 @@ const packed = PACKED_TEXT;
 /** The most keys that a Map takes. */
 export const MAX_REMEMBERED = 2 ** 24;
 const SAMPLES = 32;
-const MAX_ALIKE = 8;
+/** Comparing with so many strings costs about as much as hashing one. */
+const MAX_ALIKE = 32;
 
 interface LongString {
   readonly text: string;

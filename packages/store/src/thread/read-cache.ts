@@ -21,6 +21,8 @@ export interface Keys {
   readonly names: readonly string[];
   /** Whether an assignment makes each an own property. It does not for `__proto__`, or under a frozen prototype. */
   readonly assignable: boolean;
+  /** Whether they are too long for the cache to keep. */
+  readonly isLong: boolean;
 }
 
 /** Neighbours in the heap get neighbouring slots, since they tend to be read together. */
@@ -109,7 +111,7 @@ export class ReadCache {
       length += name.length;
       if (name in Object.prototype) assignable = false;
     }
-    const keys = { names, assignable };
-    return length > CACHED_WORDS * 32 ? keys : this.shapes.set(shape, lease, keys);
+    const keys = { names, assignable, isLong: length > CACHED_WORDS * 32 };
+    return keys.isLong ? keys : this.shapes.set(shape, lease, keys);
   }
 }
