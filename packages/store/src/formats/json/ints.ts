@@ -8,9 +8,9 @@ const MAX_SPARES = 8;
 const spares: Int32Array[] = [];
 export const NO_INTS = new Int32Array(0);
 
-/** An array of the first length, with any contents. */
-export function takeInts(): Int32Array {
-  return spares.pop() ?? new Int32Array(FIRST_LENGTH);
+/** An array of at least this length, with any contents. */
+export function takeInts(length: number): Int32Array {
+  return length > FIRST_LENGTH ? new Int32Array(length) : (spares.pop() ?? new Int32Array(FIRST_LENGTH));
 }
 
 export function returnInts(ints: Int32Array): void {
@@ -41,7 +41,7 @@ export class IntList {
     const old = this.items;
     if (old.length >= MAX_LENGTH)
       throw new LimitError(`More than ${MAX_LENGTH / 2} containers or keys are open at once.`);
-    this.items = old.length === 0 ? takeInts() : new Int32Array(2 * old.length);
+    this.items = takeInts(2 * old.length);
     if (old.length > 0) this.items.set(old);
     returnInts(old);
   }

@@ -110,10 +110,11 @@ export class Parser {
     return this.stack.pop();
   }
 
-  /** Releases all that was built and not handed over. */
+  /** Releases all that was built and not handed over. Call it once. */
   clear(): void {
     this.outer.clear();
     this.objects.keys.clear();
+    this.strings.clear();
     this.sharing.clear();
     this.stack.clear();
   }
@@ -143,7 +144,7 @@ export class Parser {
       }
       if (state <= FIRST_KEY) {
         if (byte === QUOTE) {
-          at = strings.read(at + 1, true);
+          at = strings.readKey(at + 1, state === FIRST_KEY);
           if (strings.isOpen) break;
           state = bytes[at] === COLON ? VALUE : AFTER_KEY;
           if (state === VALUE) at++;
@@ -159,7 +160,7 @@ export class Parser {
         }
         if (byte === QUOTE) {
           this.endRun();
-          at = strings.read(at + 1, false);
+          at = strings.read(at + 1);
           if (strings.isOpen) break;
           state = PUSHED;
           continue;

@@ -1,16 +1,18 @@
 /** Reads strings from the window into the heap. One may go on through any number of windows. */
-import { dataHeader, LimitError, type Ref } from '@termheap/core';
+import { dataHeader, HEADER, LimitError, type Ref } from '@termheap/core';
 import { SIZE, TAG } from '../../nodes/layout.js';
 import type { Stack } from '../../nodes/stack.js';
-import type { IntList } from './ints.js';
+import { type IntList, returnInts, takeInts } from './ints.js';
 import { type Sharing, STRING_WORDS, shortOfWord } from './sharing.js';
 import { codePointAt, type Place, sequenceLength, WINDOW, WINDOW_VIEW } from './window.js';
 
+const { LENGTH_MASK, TAG_SHIFT } = HEADER;
 const { CHUNK_LENGTH } = SIZE;
 const { LATIN1, ROPE } = TAG;
 const CHUNK_WORDS = CHUNK_LENGTH / 4;
 /** The longest string that V8 could give back. */
 const MAX_LENGTH = 2 ** 29 - 24;
+const GUESS_BITS = 9;
 const SPACE = 0x20;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -49,16 +51,66 @@ export class StringReader {
   /** Of an open string: its last units, and how many full chunks it has on top of the keys. */
   private rest = NO_UNITS;
   private chunks = 0;
+  private readonly words: Int32Array;
+  /** Keys that `readPlain` gave, by a hash of the key before. They are borrowed from `sharing`. */
+  private readonly guesses = takeInts(2 ** GUESS_BITS).fill(0);
 
   constructor(
     private readonly place: Place,
     private readonly stack: Stack,
     private readonly sharing: Sharing,
     private readonly keys: IntList,
-  ) {}
+  ) {
+    this.words = stack.words;
+  }
 
-  /** Reads from after the opening quote, and returns where it stopped. The string goes on the keys, or on the stack. */
-  read(start: number, isKey: boolean): number {
+  /**
+   * `read` for a key. Most keys are the one that followed the same key last time, and comparing with that is faster than
+   * looking up.
+   */
+  readKey(start: number, isFirst: boolean): number {
+    const { keys, guesses, words } = this;
+    const before = keys.length === 0 ? 0 : keys.items[keys.length - 1];
+    const slot = Math.imul(isFirst ? ~before : before, 0x9e3779b1) >>> (32 - GUESS_BITS);
+    const guess = guesses[slot];
+    if (guess > 0) {
+      const header = words[guess];
+      const last = guess + (header & LENGTH_MASK);
+      let at = start;
+      let from = guess + 1;
+      for (; from < last && view.getInt32(at, true) === words[from]; from++) at += 4;
+      const padding = (header >> TAG_SHIFT) - LATIN1;
+      const quote = at + 4 - padding;
+      // The window's last byte is followed by a 0, which no guess has.
+      if (from === last && (view.getInt32(at, true) ^ words[last]) << (padding << 3) === 0 && bytes[quote] === QUOTE) {
+        keys.push(guess);
+        return quote + 1;
+      }
+    }
+    const end = this.readPlain(start, true);
+    if (end < 0) return this.readUnits(start, 0, true);
+    guesses[slot] = keys.items[keys.length - 1];
+    return end;
+  }
+
+  /** Reads from after the opening quote, and returns where it stopped. The string goes on the stack. */
+  read(start: number): number {
+    const end = this.readPlain(start, false);
+    return end < 0 ? this.readUnits(start, 0, false) : end;
+  }
+
+  resume(isKey: boolean): number {
+    this.isOpen = false;
+    units.set(this.rest);
+    return this.readUnits(0, this.rest.length, isKey);
+  }
+
+  clear(): void {
+    returnInts(this.guesses);
+  }
+
+  /** Returns -1 unless the string is ASCII with no escape, and no rope, and ends in this window. */
+  private readPlain(start: number, isKey: boolean): number {
     for (let count = 0, at = start; count < CHUNK_WORDS; count++, at += 4) {
       const word = view.getInt32(at, true);
       const found = special(word);
@@ -79,13 +131,7 @@ export class StringReader {
       if (isKey) this.keys.push(ref);
       return at + plain + 1;
     }
-    return this.readUnits(start, 0, isKey);
-  }
-
-  resume(isKey: boolean): number {
-    this.isOpen = false;
-    units.set(this.rest);
-    return this.readUnits(0, this.rest.length, isKey);
+    return -1;
   }
 
   private readUnits(start: number, had: number, isKey: boolean): number {

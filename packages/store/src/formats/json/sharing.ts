@@ -13,11 +13,13 @@ import { Cursor, closeVector, packItems } from '../../nodes/vectors.js';
 import { NO_INTS, returnInts, takeInts } from './ints.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
-const { CHUNK_LENGTH } = SIZE;
+const { CHUNK_LENGTH, WIDTH } = SIZE;
 const { LATIN1, ROPE, TABLE, UTF16, VECTOR } = TAG;
 const SHORT_BIAS = 2 ** 30;
 /** Past this many strings only new keys are remembered, which must be: a key is known by its reference. */
 const MAX_STRINGS = 2 ** 23;
+/** An array of up to 64 bytes is cheap to make. */
+const FIRST_SLOTS = 64;
 
 /** The words of the string that `Sharing.string` is to store. */
 export const STRING_WORDS = new Int32Array(CHUNK_LENGTH / 2 + 1);
@@ -36,6 +38,16 @@ export function scramble(word: number): number {
   return twice ^ (twice >>> 16);
 }
 
+/** For at most CHUNK_LENGTH / 2 words. */
+function hashWords(first: number, words: Int32Array, start: number, end: number): number {
+  let sum = first;
+  for (let i = start, at = 0; i < end; i++, at += 2) {
+    const word = words[i];
+    sum = (sum + Math.imul(word & 0xffff, SECRETS[at]) + Math.imul(word >>> 16, SECRETS[at + 1])) | 0;
+  }
+  return scramble(sum);
+}
+
 /** The immediate for up to four characters from U+0001 to U+007F, one in each byte of a word. */
 export function shortOfWord(word: number): Ref {
   const bits = (word & 0x7f) | ((word >> 1) & 0x3f80) | ((word >> 2) & 0x1fc000) | ((word >> 3) & 0xfe00000);
@@ -47,33 +59,48 @@ export function wordOfShort(ref: number): number {
   return (bits & 0x7f) | ((bits & 0x3f80) << 1) | ((bits & 0x1fc000) << 2) | ((bits & 0xfe00000) << 3);
 }
 
-/** Pairs of hash and node, by linear probing. A free pair has the node 0. */
+/** Not 0, and made of other bits than the slot is. */
+function markOf(hash: number): number {
+  return (hash >>> 25) | 0x80;
+}
+
+/** Nodes by their hashes, with linear probing. */
 class NodeTable {
-  slots = takeInts().fill(0);
+  /** A byte for each slot, 0 if it is free. A search for something new reads only these, which mostly fit in a cache. */
+  marks = new Uint8Array(FIRST_SLOTS);
+  /** Hash and node for each slot that has a mark. */
+  pairs = takeInts(2 * FIRST_SLOTS);
   count = 0;
 
-  /** `at` is the free pair at which the search for this hash ended. */
-  add(at: number, hash: number, node: Ref): void {
-    const old = this.slots;
-    old[at] = hash;
-    old[at + 1] = node;
-    if (++this.count * 4 <= old.length) return;
-    const slots = new Int32Array(old.length * (old.length < 2 ** 21 ? 4 : 2));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let to = old[from] & mask;
-      while (slots[to + 1] !== 0) to = (to + 2) & mask;
-      slots[to] = old[from];
-      slots[to + 1] = old[from + 1];
-    }
-    this.slots = slots;
-    returnInts(old);
+  /** `slot` is the free one at which the search for this hash ended. */
+  add(slot: number, hash: number, node: Ref): void {
+    this.marks[slot] = markOf(hash);
+    this.pairs[2 * slot] = hash;
+    this.pairs[2 * slot + 1] = node;
+    if (++this.count * 8 > this.marks.length * 5) this.grow();
   }
 
   clear(): void {
-    returnInts(this.slots);
-    this.slots = NO_INTS;
+    returnInts(this.pairs);
+    this.pairs = NO_INTS;
+  }
+
+  private grow(): void {
+    const { marks: oldMarks, pairs: old } = this;
+    const marks = new Uint8Array(oldMarks.length * (oldMarks.length < 2 ** 18 ? 4 : 2));
+    const pairs = takeInts(2 * marks.length);
+    const mask = marks.length - 1;
+    for (let from = 0; from < oldMarks.length; from++) {
+      if (oldMarks[from] === 0) continue;
+      let to = old[2 * from] & mask;
+      while (marks[to] !== 0) to = (to + 1) & mask;
+      marks[to] = oldMarks[from];
+      pairs[2 * to] = old[2 * from];
+      pairs[2 * to + 1] = old[2 * from + 1];
+    }
+    this.marks = marks;
+    this.pairs = pairs;
+    returnInts(old);
   }
 }
 
@@ -106,25 +133,19 @@ export class Sharing {
   string(header: Header, isKey: boolean): Ref {
     const { words, strings, stack } = this;
     const length = header & LENGTH_MASK;
-    let sum: number = header;
-    for (let i = 0; i < length; i++) {
-      const word = packed[i];
-      sum = (sum + Math.imul(word & 0xffff, SECRETS[2 * i]) + Math.imul(word >>> 16, SECRETS[2 * i + 1])) | 0;
-    }
-    const hash = scramble(sum);
-    const { slots } = strings;
-    const mask = slots.length - 2;
+    const hash = hashWords(header, packed, 0, length);
+    const { marks, pairs } = strings;
+    const mask = marks.length - 1;
     let at = hash & mask;
-    for (let known = slots[at + 1] as Ref; known !== 0; known = slots[at + 1] as Ref) {
-      if (slots[at] === hash && words[known] === header) {
-        let i = 0;
-        while (i < length && words[known + 1 + i] === packed[i]) i++;
-        if (i === length) {
-          if (!isKey) stack.pushBorrowed(known);
-          return known;
-        }
-      }
-      at = (at + 2) & mask;
+    for (; marks[at] !== 0; at = (at + 1) & mask) {
+      if (marks[at] !== markOf(hash) || pairs[2 * at] !== hash) continue;
+      const known = pairs[2 * at + 1] as Ref;
+      if (words[known] !== header) continue;
+      let i = 0;
+      while (i < length && words[known + 1 + i] === packed[i]) i++;
+      if (i < length) continue;
+      if (!isKey) stack.pushBorrowed(known);
+      return known;
     }
     const node = stack.pushData(header);
     for (let i = 0; i < length; i++) words[node + 1 + i] = packed[i];
@@ -168,21 +189,21 @@ export class Sharing {
   findList(tag: number, refs: Int32Array, start: number, end: number): Ref {
     const { words } = this;
     let hash = tag;
-    for (let i = start; i < end; i++) hash = scramble(hash ^ refs[i]);
-    const { slots } = this.lists;
-    const mask = slots.length - 2;
+    for (let from = start; from < end; from += WIDTH) hash = hashWords(hash, refs, from, Math.min(from + WIDTH, end));
+    const { marks, pairs } = this.lists;
+    const mask = marks.length - 1;
     let at = hash & mask;
-    for (let known = slots[at + 1] as Ref; known !== 0; known = slots[at + 1] as Ref) {
-      if (slots[at] === hash && words[known] >> TAG_SHIFT === tag) {
-        if (tag !== VECTOR) {
-          if (hasItems(new Cursor(words, words[known + 1]), refs, start, end)) return known;
-        } else if ((words[known] & LENGTH_MASK) === end - start) {
-          let i = start;
-          while (i < end && words[known + 1 + i - start] === refs[i]) i++;
-          if (i === end) return known;
-        }
+    for (; marks[at] !== 0; at = (at + 1) & mask) {
+      if (marks[at] !== markOf(hash) || pairs[2 * at] !== hash) continue;
+      const known = pairs[2 * at + 1] as Ref;
+      if (words[known] >> TAG_SHIFT !== tag) continue;
+      if (tag !== VECTOR) {
+        if (hasItems(new Cursor(words, words[known + 1]), refs, start, end)) return known;
+      } else if ((words[known] & LENGTH_MASK) === end - start) {
+        let i = start;
+        while (i < end && words[known + 1 + i - start] === refs[i]) i++;
+        if (i === end) return known;
       }
-      at = (at + 2) & mask;
     }
     this.listSlot = at;
     this.listHash = hash;
