@@ -1,9 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { marksweep } from '@termheap/marksweep';
 import { createStore } from '@termheap/store';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parseJson } from '../dist/json/parse.js';
 import { workspace } from './command.js';
 
 it('JSON survives a trip through every format', () => {
@@ -82,11 +81,12 @@ it('a cycle, and a DAG that is too long as text, are refused', () => {
 });
 
 it('the exact JSON reader accepts what JSON.parse does, and nothing else', () => {
+  const store = createStore();
   const outcome = (read: () => unknown) => {
     try {
       return JSON.stringify(read());
     } catch (error) {
-      return error instanceof SyntaxError || /broken JSON/.test(error.message) ? 'broken' : error;
+      return error instanceof SyntaxError || error.code === 'ERR_PARSE' ? 'broken' : error;
     }
   };
   const token = fc.constantFrom(
@@ -106,9 +106,10 @@ it('the exact JSON reader accepts what JSON.parse does, and nothing else', () =>
   const property = fc.property(
     texts.filter((text) => !/\d{16}|e\d{3}/.test(text)),
     (inner) => {
-      // The large exponent makes it take the exact way.
       const text = `[1e100,${inner}]`;
-      expect(outcome(() => parseJson(text, 'text'))).toBe(outcome(() => JSON.parse(text)));
+      expect(outcome(() => store.scope(() => store.parseJSON(text, { exact: true }).toJS()))).toBe(
+        outcome(() => JSON.parse(text)),
+      );
     },
   );
   fc.assert(property, { numRuns: 5000, seed: 1 });
@@ -124,4 +125,56 @@ it('JSON that would be too long is refused, also if each level is short enough',
     status: 2,
     stderr: expect.stringContaining('longer than 250000000'),
   });
+});
+
+it('NDJSON is an array, in and out', () => {
+  const { termheap, path } = workspace({
+    'a.jsonl': '\ufeff{"a": 1}\r\n\r\n12345678901234567890\r\n"é"',
+    'lines.json': '1\n2\n',
+    'broken.ndjson': '1\n\n{"a":\n2}',
+    'object.json': '{}',
+  });
+  termheap('convert', 'a.jsonl', 'b.json');
+  termheap('convert', 'b.json', 'c.ndjson');
+  expect(readFileSync(path('b.json'), 'utf8')).toBe('[{"a":1},12345678901234567890,"é"]\n');
+  expect(readFileSync(path('c.ndjson'), 'utf8')).toBe('{"a":1}\n12345678901234567890\n"é"\n');
+  expect(termheap('convert', 'lines.json', '-', '--from=ndjson').stdout).toBe('[1,2]\n');
+  for (const [name, message] of [
+    ['lines.json', '--from ndjson'],
+    ['broken.ndjson', 'broken.ndjson:3:6: '],
+    ['object.json', 'only an array'],
+  ]) {
+    const result = termheap('convert', name, '-', '--to=ndjson');
+    expect(result).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+  }
+});
+
+it('JSON is read in any encoding', () => {
+  const { termheap } = workspace({
+    'legacy.json': Buffer.from('[\n"\x80"]', 'latin1'),
+    'utf32.json': Buffer.from(Uint32Array.from('\ufeff["€"]', (it) => it.charCodeAt(0)).buffer),
+  });
+  const expected = Buffer.from('["€"]\n').toString('latin1');
+  expect(termheap('convert', 'legacy.json', '-').stderr).toMatch(/legacy.json:2: .*--encoding/);
+  expect(termheap('convert', 'legacy.json', '-', '--encoding=cp1252').stdout).toBe(expected);
+  expect(termheap('convert', 'utf32.json', '-').stdout).toBe(expected);
+});
+
+it('a late failure prints nothing, and a file keeps its link and its mode', () => {
+  const { termheap, path } = workspace({ late: `[${'"item",'.repeat(50_000)}f(a)]`, fine: '[1]', 'old.json': 'old' });
+  expect(termheap('convert', 'late', '-', '--to=json')).toMatchObject({ status: 2, stdout: '' });
+  chmodSync(path('old.json'), 0o600);
+  symlinkSync('old.json', path('link.json'));
+  termheap('convert', 'fine', 'link.json');
+  expect([lstatSync(path('link.json')).isSymbolicLink(), statSync(path('old.json')).mode & 0o777]).toEqual([
+    true,
+    0o600,
+  ]);
+  expect(readFileSync(path('old.json'), 'utf8')).toBe('[1]\n');
+});
+
+it('a long file shows its progress on a terminal, and then erases it', () => {
+  const { termheapOnTerminal } = workspace({ 'long.json': `[${`"${'x'.repeat(999)}",`.repeat(9000)}0]` });
+  const { status, stderr } = termheapOnTerminal('convert', 'long.json', 'long.bin');
+  expect([status, stderr.includes('read 8.6 MiB, written'), stderr.endsWith('\r\x1b[K')]).toEqual([0, true, true]);
 });

@@ -71,11 +71,11 @@ function throughFreshView<T>(term: Term, read: (view: unknown) => T): T {
 }
 
 function jsonIn({ store, plain: { buffer } }: Stored): Term {
-  return store.from(JSON.parse(buffer.toString()));
+  return store.parseJSON(buffer);
 }
 
 function jsonOut(term: Term): Uint8Array {
-  return Buffer.from(JSON.stringify(term.toJS()));
+  return term.toJSONBytes();
 }
 
 const parseBuffer: Baseline = {

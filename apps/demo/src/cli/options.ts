@@ -6,7 +6,7 @@ import { COLLECTOR_NAMES, type CollectorName } from './collectors.js';
 const MAX_WORKERS = 256;
 const MAX_DEFAULT_WORKERS = 8;
 const MIN_HEAP_BYTES = 2 ** 16;
-const MAX_HEAP_BYTES = 2 ** 32;
+export const MAX_HEAP_BYTES = 2 ** 32;
 /** The longest delay that a timer takes. */
 const MAX_SECONDS = Math.floor(2 ** 31 / 1000);
 

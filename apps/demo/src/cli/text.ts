@@ -25,6 +25,16 @@ const MARKS: readonly (readonly [encoding: string, mark: readonly number[]])[] =
 ];
 const SNIFFED_BYTES = 512;
 const LINE_FEED = 0x0a;
+export const ENCODING_ADVICE = ' Name its encoding with --encoding, for example --encoding latin1.';
+
+function markOf(bytes: Buffer): (typeof MARKS)[number] | undefined {
+  return MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte));
+}
+
+/** The encoding that a byte-order mark names. */
+export function markedEncoding(bytes: Buffer): string | undefined {
+  return markOf(bytes)?.[0];
+}
 
 /** Reads a file. Throws an `InputError` that names it and the cause. */
 export function readBytes(path: string): Buffer {
@@ -42,7 +52,7 @@ export function readText(path: string, options: TextOptions = {}): Text {
 /** Decodes the contents of a file. `name` is for messages. */
 export function decodeText(bytes: Buffer, name: string, options: TextOptions = {}): Text {
   const given = options.encoding === undefined ? undefined : canonicalEncoding(options.encoding);
-  const [marked, mark = []] = MARKS.find(([, mark]) => mark.every((byte, i) => bytes[i] === byte)) ?? [];
+  const [marked, mark = []] = markOf(bytes) ?? [];
   const body = bytes.subarray(mark.length);
   const encoding = marked ?? given ?? sniffUtf16(body) ?? 'utf-8';
   if (body.length > constants.MAX_STRING_LENGTH) {
@@ -50,14 +60,21 @@ export function decodeText(bytes: Buffer, name: string, options: TextOptions = {
   }
   if (encoding === 'utf-8') {
     if (isUtf8(body)) return { text: body.toString('utf8'), encoding };
-    const advice = marked ? '' : ' Name its encoding with --encoding, for example --encoding latin1.';
-    throw new InputError(`${name}:${firstLineNotUtf8(body)}: the text is not UTF-8.${advice}`);
+    throw new InputError(`${name}:${firstLineNotUtf8(body)}: the text is not UTF-8.${marked ? '' : ENCODING_ADVICE}`);
   }
-  try {
-    return { text: decode(body, encoding), encoding };
-  } catch (error) {
-    throw new InputError(`${name}: the text is not valid ${encoding}.`, { cause: error });
-  }
+  const decode = decoderFor(name, encoding);
+  return { text: decode(body) + decode(), encoding };
+}
+
+/** Decodes a file of any length, in an encoding that `canonicalEncoding` or `markedEncoding` gave. A mark is kept. */
+export async function* decodePieces(
+  pieces: AsyncIterable<Buffer>,
+  name: string,
+  encoding: string,
+): AsyncGenerator<string> {
+  const decode = decoderFor(name, encoding);
+  for await (const piece of pieces) yield decode(piece);
+  yield decode();
 }
 
 export function canonicalEncoding(label: string): string {
@@ -81,18 +98,39 @@ function sniffUtf16(bytes: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
-function decode(bytes: Buffer, encoding: string): string {
-  if (encoding === 'latin1') return bytes.toString('latin1');
-  if (encoding.startsWith('utf-32')) {
-    const characters: string[] = [];
-    for (let at = 0; at < bytes.length; at += 4) {
-      characters.push(String.fromCodePoint(encoding === 'utf-32le' ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at)));
+/** Takes each piece in turn, and then none. */
+type Decoder = (piece?: Buffer) => string;
+
+function decoderFor(name: string, encoding: string): Decoder {
+  if (encoding === 'latin1') return (piece) => piece?.toString('latin1') ?? '';
+  const decode = encoding.startsWith('utf-32') ? utf32Decoder(encoding === 'utf-32le') : hostDecoder(encoding);
+  return (piece) => {
+    try {
+      return decode(piece);
+    } catch (error) {
+      throw new InputError(`${name}: the text is not valid ${encoding}.`, { cause: error });
     }
-    return characters.join('');
-  }
-  // Streaming avoids a shortcut by which some versions of Node read windows-1252 as latin1.
+  };
+}
+
+function hostDecoder(encoding: string): Decoder {
+  // Streaming also avoids a shortcut by which some versions of Node read windows-1252 as latin1.
   const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
-  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  return (piece) => decoder.decode(piece, { stream: piece !== undefined });
+}
+
+function utf32Decoder(isLittleEndian: boolean): Decoder {
+  let rest: Buffer = Buffer.alloc(0);
+  return (piece) => {
+    if (piece === undefined && rest.length > 0) throw new RangeError('The last character is cut short.');
+    const bytes = Buffer.concat(piece === undefined ? [] : [rest, piece]);
+    const characters: string[] = [];
+    for (let at = 0; at + 4 <= bytes.length; at += 4) {
+      characters.push(String.fromCodePoint(isLittleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at)));
+    }
+    rest = bytes.subarray(4 * characters.length);
+    return characters.join('');
+  };
 }
 
 function firstLineNotUtf8(bytes: Buffer): number {

@@ -1,7 +1,9 @@
+import { createStore, HeapFullError, TermheapError } from '@termheap/store';
+import { InputError } from '../cli/errors.js';
+import { Input } from '../cli/input.js';
 import type { CommonFlags } from '../cli/options.js';
 import { formatBytes, print } from '../cli/output.js';
-import { readText } from '../cli/text.js';
-import { parseJson } from '../json/parse.js';
+import { canonicalEncoding } from '../cli/text.js';
 import { type Comparison, type Costs, compare } from './compare.js';
 
 export interface ShareFlags extends CommonFlags {
@@ -32,7 +34,20 @@ export async function report(comparison: Comparison, asJson: boolean): Promise<v
   if (!comparison.agree) throw new Error('the answers through the store differ from those on plain values.');
 }
 
+/** Both ways begin with the plain value. */
+async function valueIn(file: string, { maxBytes, encoding }: ShareFlags): Promise<unknown> {
+  const store = createStore({ maxBytes, maxThreads: 1 });
+  try {
+    const options = { encoding: encoding === undefined ? undefined : canonicalEncoding(encoding) };
+    return (await new Input(file).json(store, options)).toJS();
+  } catch (error) {
+    const isBadInput = error instanceof TermheapError && !(error instanceof HeapFullError);
+    throw isBadInput ? new InputError(`${file}: ${error.message}`) : error;
+  } finally {
+    store.close();
+  }
+}
+
 export async function share(file: string, flags: ShareFlags): Promise<void> {
-  const value = parseJson(readText(file, { encoding: flags.encoding }).text, file);
-  await report(await compare(value, flags), flags.json === true);
+  await report(await compare(await valueIn(file, flags), flags), flags.json === true);
 }
