@@ -53,6 +53,7 @@ export class Feeder {
   /** What the parser left of the last window. */
   private carry = NO_BYTES;
   private mayHaveMark = true;
+  private isCleared = false;
 
   constructor(
     private readonly context: Context,
@@ -93,7 +94,9 @@ export class Feeder {
 
   /** Releases all but what `finish` has returned. Closing the store has done that already. */
   clear(): void {
-    if (!this.context.closed) this.parser.clear();
+    if (this.isCleared || this.context.closed) return;
+    this.isCleared = true;
+    this.parser.clear();
   }
 
   private feedText(piece: string, start: number): number {

@@ -13,7 +13,7 @@ import { spelledObject } from './spelled.js';
 
 const { LENGTH_MASK } = HEADER;
 const { HOLE, UNDEFINED } = IMMEDIATE;
-const { BIGINT, BINARY, BOXED, VECTOR } = TAG;
+const { BIGINT, BINARY, BOXED, ERROR, VECTOR } = TAG;
 /** A node that took fewer steps than this is measured again when it is met again, which keeps the table small. */
 const KEPT_STEPS = 256;
 /** On the list of work: the innermost open node is done. */
@@ -22,6 +22,11 @@ const CLOSE = 0;
 /** Where an open node is compared with the one that opens now: a cycle shows within three rounds (Brent, 1980). */
 export function checkpointOf(depth: number): number {
   return (1 << (31 - Math.clz32(depth))) - 1;
+}
+
+/** The object of an error's enumerable properties, which are all that JSON has of it. Otherwise a hole. */
+export function shownOf(words: Int32Array, node: number): Ref {
+  return tagOf(words, node) === ERROR && (words[node] & LENGTH_MASK) > 4 ? (words[node + 5] as Ref) : HOLE;
 }
 
 /** Whether the text, with a comma after each value, has more than `limit` bytes by a count that errs low. */
@@ -42,6 +47,7 @@ export function isSurelyLonger(context: Context, root: Ref, limit: number): bool
     else if (ref <= 0) total += 2;
     else if (tag === BIGINT) total += stringLength(words, words[ref + 1]) + 1;
     else if (tag === BOXED) add(words[ref + 1]);
+    else if (shownOf(words, ref) !== HOLE) add(shownOf(words, ref));
     else if (isPacked(tag)) total += 2 * vectorLength(words, ref);
     else if (tag === BINARY)
       total += readString(words, words[ref + 1]).endsWith('Array') ? byteLength(words, ref) * 0.75 : 2;

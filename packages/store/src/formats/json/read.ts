@@ -2,6 +2,7 @@
 import { InvalidArgumentError, type Ref } from '@termheap/core';
 import { tagNameOf } from '../../js/classify.js';
 import type { Context } from '../../thread/context.js';
+import { explainFull } from '../../thread/holders.js';
 import { own, type Term } from '../../thread/terms.js';
 import { Feeder } from './feeder.js';
 import { checkOptions, flag, type ParseJSONOptions, type ReadJSONOptions } from './options.js';
@@ -32,6 +33,12 @@ function createFeeder(context: Context, options: ParseJSONOptions): Feeder {
   return new Feeder(context, dialect);
 }
 
+/** What the reader had built is no part of who holds a full heap. */
+function failure(context: Context, feeder: Feeder | undefined, error: unknown): unknown {
+  feeder?.clear();
+  return explainFull(context, error);
+}
+
 /** Returns an owned reference. */
 export function parseJSON(context: Context, text: JSONText, options: ParseJSONOptions = {}): Ref {
   const piece = pieceOf(text);
@@ -41,6 +48,8 @@ export function parseJSON(context: Context, text: JSONText, options: ParseJSONOp
   try {
     for (let at = 0; at < piece.length; ) at = feeder.feed(piece, at);
     return feeder.finish();
+  } catch (error) {
+    throw failure(context, feeder, error);
   } finally {
     feeder.clear();
   }
@@ -75,6 +84,8 @@ export async function readJSON<T>(context: Context, from: JSONSource, options: R
     }
     source.throwIfStopped();
     return own(context, feeder.finish());
+  } catch (error) {
+    throw failure(context, feeder, error);
   } finally {
     feeder?.clear();
     source.close();

@@ -18,7 +18,7 @@ import { itemsBefore } from '../../nodes/vectors.js';
 import type { Context } from '../../thread/context.js';
 import { writeAscii, writeInteger, writeNumber } from './decimal.js';
 import { IntList } from './ints.js';
-import { checkpointOf } from './least-length.js';
+import { checkpointOf, shownOf } from './least-length.js';
 import { Listings } from './listings.js';
 import { CHUNK_BYTES, OUTPUT, OUTPUT_VIEW, writeString } from './output.js';
 import { PAUSE, type Pen, Script, type Steps } from './scripts.js';
@@ -273,6 +273,7 @@ export class Writer implements Pen {
         `${JSON.stringify(new Date(readPrimitive(words, words[ref + 1] as Ref) as number))},`,
       );
     } else if (tag === BOXED) this.run(0, (script) => script.value(words[ref + 1] as Ref));
+    else if (shownOf(words, ref) !== HOLE) this.run(ref, (script) => script.value(shownOf(words, ref)));
     else if (tag === BINARY && readString(words, words[ref + 1]).endsWith('Array')) {
       this.run(0, (script) => script.elements(readBinary(words, ref) as Uint8Array));
     } else return writeAscii(bytes, at, '{},');
