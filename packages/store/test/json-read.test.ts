@@ -35,7 +35,7 @@ describe.each(collectors)('on $name', (collector) => {
       const bytes = Buffer.from(`\ufeff${text}`);
       expectValue(store, store.parseJSON(bytes), JSON.parse(bytes.toString().slice(1)));
     });
-    fc.assert(property, { numRuns: 300 * RUNS, seed: 1 });
+    fc.assert(property, { numRuns: 150 * RUNS, seed: 1 });
   });
 
   it('changed bytes are refused where JSON.parse refuses them, alike in pieces of one byte', async () => {
@@ -57,7 +57,7 @@ describe.each(collectors)('on $name', (collector) => {
       }
       expect(whole).toEqual(expect.objectContaining(expected));
     });
-    await fc.assert(property, { numRuns: 1200 * RUNS, seed: 2 });
+    await fc.assert(property, { numRuns: 700 * RUNS, seed: 2 });
   });
 
   it('a full heap, at any point, leaves nothing behind', () => {

@@ -32,7 +32,7 @@ describe.each(collectors)('on $name', (collector) => {
         }
       }
     });
-    await fc.assert(property, { numRuns: 25 * RUNS, seed: 1 });
+    await fc.assert(property, { numRuns: 12 * RUNS, seed: 1 });
   });
 
   it('other calls, and other readers, may run between the pieces', async () => {

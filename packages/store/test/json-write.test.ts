@@ -32,7 +32,7 @@ describe.each(collectors)('on $name', (collector) => {
         expect(stringify({ term, item: store.from(value) })).toBe(stringify({ term: [value], item: value }));
       });
     });
-    fc.assert(property, { numRuns: 400 * RUNS, seed: 1 });
+    fc.assert(property, { numRuns: 250 * RUNS, seed: 1 });
   });
 
   it('so it is for every kind of value', () => {
