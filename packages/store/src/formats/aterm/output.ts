@@ -1,16 +1,18 @@
 /** Text as it is printed: code units in one small array, which becomes a piece of the string each time it is full. */
 import { HEADER, type Ref } from '@termheap/core';
+import { numberText } from '../../js/spelling.js';
 import { SIZE, TAG } from '../../nodes/layout.js';
 import { stringLength } from '../../nodes/strings.js';
 import { isLatin1 } from '../../nodes/tags.js';
 import { Cursor } from '../../nodes/vectors.js';
 import { MAX_NAME_LENGTH } from '../../shared/names.js';
+import { writeInteger, writeNumber } from '../json/decimal.js';
 import { CHAR, ESCAPED } from './characters.js';
 import { Units } from './units.js';
 
 const { TAG_SHIFT } = HEADER;
 const { ROPE } = TAG;
-const { BACKSLASH, MINUS, QUOTE, ZERO } = CHAR;
+const { BACKSLASH, QUOTE } = CHAR;
 const SHORT_BIAS = 2 ** 30;
 const PIECE = 2 ** 14;
 /** The most that may be written between two calls of `makeRoom`: enough for the longest symbol with every unit escaped. */
@@ -19,6 +21,7 @@ const ROOM = 2 * MAX_NAME_LENGTH + 64;
 /** Printing runs no code of the user's, so one array serves all. */
 const scratch = new Units(PIECE + ROOM);
 const units = scratch.array;
+const digits = new Uint8Array(32);
 
 export class TextOutput {
   private text = '';
@@ -57,23 +60,15 @@ export class TextOutput {
     }
   }
 
-  /** Of at most 31 bits. */
+  /** Below 2^31 in size. */
   integer(value: number): void {
-    if (value < 0) this.unit(MINUS);
-    this.digits(value < 0 ? -value : value, 1);
+    this.widen(writeInteger(digits, 0, value));
   }
 
-  /** The digits of a number below 2^31, with zeros in front if there are fewer than `least`. */
-  digits(value: number, least: number): void {
-    let length = 1;
-    for (let bound = 10; bound <= value; bound *= 10) length++;
-    const start = this.at;
-    this.at = start + Math.max(length, least);
-    for (let at = this.at - 1, rest = value; at >= start; at--) {
-      const next = (rest / 10) | 0;
-      units[at] = ZERO + rest - 10 * next;
-      rest = next;
-    }
+  number(value: number): void {
+    // These are written as JavaScript writes them.
+    if (Number.isSafeInteger(value) ? value !== 0 : Math.abs(value) < 2 ** 53) this.widen(writeNumber(digits, 0, value));
+    else this.word(numberText(value, false));
   }
 
   /** A stored string, in quotes. */
@@ -87,6 +82,12 @@ export class TextOutput {
   finish(): string {
     this.flush();
     return this.text;
+  }
+
+  private widen(length: number): void {
+    const { at } = this;
+    for (let i = 0; i < length; i++) units[at + i] = digits[i];
+    this.at = at + length;
   }
 
   private rope(words: Int32Array, rope: Ref): void {

@@ -141,7 +141,7 @@ class Printer {
 
   private otherValue(ref: Ref, tag: number): void {
     const { words, walk, output } = this;
-    if (tag === NUMBER) this.number(readDouble(words, ref + 1));
+    if (tag === NUMBER) output.number(readDouble(words, ref + 1));
     else if (tag === REAL) output.word(numberText(readDouble(words, ref + 1), true));
     else if (tag === BIGINT) this.bigint(ref);
     else if (ref === HOLE) this.holes(walk.holes);
@@ -181,12 +181,8 @@ class Printer {
     for (let i = 0, length = packedLength(words, leaf); i < length; i++) {
       if (i > 0) output.unit(COMMA);
       output.makeRoom();
-      this.number(packedAt(words, leaf, i));
+      output.number(packedAt(words, leaf, i));
     }
-  }
-
-  private number(value: number): void {
-    this.output.word(numberText(value, false));
   }
 
   private bigint(ref: Ref): void {

@@ -10,7 +10,7 @@ import { CHAR } from './characters.js';
 import { readText, type Sink } from './grammar.js';
 import { Scanner } from './scanner.js';
 import { Spans } from './spans.js';
-import { pushQuoted, shortOf } from './strings.js';
+import { immediateOf, pushQuoted, SHORT_LENGTH } from './strings.js';
 
 const { ANNOTATED, PLACEHOLDER, TUPLE } = TAG;
 const { OPEN_BRACE } = CHAR;
@@ -40,7 +40,7 @@ class NodeSink implements Sink {
     private readonly builder: Builder,
     private readonly scanner: Scanner,
   ) {
-    this.spans = new Spans(scanner.units);
+    this.spans = new Spans(scanner.view);
     this.run = new NumberRun(builder);
   }
 
@@ -62,12 +62,13 @@ class NodeSink implements Sink {
 
   string(start: number, end: number, hash: number): void {
     const { builder, spans } = this;
-    const { units } = this.scanner;
+    const { units, seen } = this.scanner;
     this.endRun();
-    const known = shortOf(units, start + 1, end - 1) || spans.get(start, end, hash);
+    const isShort = end - start - 2 <= SHORT_LENGTH && seen >= 0;
+    const known = (isShort && immediateOf(units, start + 1, end - 1)) || spans.get(start, end, hash);
     if (known !== 0) builder.pushBorrowed(known as Ref);
     else {
-      pushQuoted(builder, units, start + 1, end - 1);
+      pushQuoted(builder, units, start + 1, end - 1, seen);
       spans.add(start, end, hash, builder.top());
     }
   }

@@ -1,6 +1,7 @@
 /** The tokens of ATerm text. A name or string is a span of the text, and becomes a JavaScript string only on request. */
 import { InvalidArgumentError, LimitError } from '@termheap/core';
 import { ParseError } from '../../errors.js';
+import { nearestDouble } from '../json/decimal.js';
 import { CHAR, isDigit, UNESCAPED } from './characters.js';
 import { Units } from './units.js';
 
@@ -9,9 +10,9 @@ const { BACKSLASH, END, MINUS, PLUS, POINT, QUOTE, ZERO } = CHAR;
 const MAX_DIGITS = 1_000_000;
 /** So many digits always make a safe integer. */
 const SAFE_DIGITS = 15;
-/** Each is exactly a double, so one product or quotient with a safe integer is rounded rightly (Clinger, 1990). */
-const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-const HASH_FACTOR = 0x01000193;
+const HASH_FACTOR = 0x9e3779b1 | 0;
+/** Units that may be read past the end of the text. */
+const SPARE = 1;
 const NAME_PART = Uint8Array.from({ length: 128 }, (_, code) => Number(/[\w+*$-]/.test(String.fromCharCode(code))));
 
 /** Reading runs no code of the user's, so one array serves all short texts. */
@@ -21,19 +22,25 @@ export class Scanner {
   at = 0;
   /** Of the last name or quoted text, as it is written. */
   hash = 0;
+  /** The bits of all units of the last quoted text; or -1 if it has an escape. */
+  seen = 0;
   /** Whether the last number had a point or an exponent. */
   wasReal = false;
   /** The text, and then a 0, which ends a name, a number and white space. */
   readonly units: Uint16Array;
+  readonly view: DataView;
+  private readonly end: number;
 
   constructor(readonly text: string) {
     if (typeof text !== 'string') {
       throw new InvalidArgumentError('Expected ATerm text as a string. Decode bytes first.');
     }
-    const units = text.length < scratch.array.length ? scratch : new Units(text.length + 1);
+    const units = text.length + SPARE <= scratch.array.length ? scratch : new Units(text.length + SPARE);
     units.set(text);
     this.units = units.array;
     this.units[text.length] = 0;
+    this.view = units.view;
+    this.end = text.length;
   }
 
   /** Goes to the start, or past a byte-order mark there. */
@@ -64,19 +71,25 @@ export class Scanner {
     this.hash = hash;
   }
 
+  /** Two units a step: an escape, or two that are plain. */
   skipQuoted(): void {
-    const { units } = this;
-    const end = this.text.length;
+    const { units, end } = this;
     let hash = 0;
-    for (let at = this.at + 1; at < end; at++) {
-      let code = units[at];
-      if (code === QUOTE) {
-        this.at = at + 1;
-        this.hash = hash;
+    let seen = 0;
+    for (let at = this.at + 1; at < end; at += 2) {
+      const first = units[at];
+      const second = units[at + 1];
+      if (first === QUOTE || (second === QUOTE && first !== BACKSLASH)) {
+        this.at = first === QUOTE ? at + 1 : at + 2;
+        this.hash = hash ^ first;
+        this.seen = seen | first;
         return;
       }
-      if (code === BACKSLASH) code = units[++at];
-      hash = Math.imul(hash ^ code, HASH_FACTOR);
+      const pair = first | (second << 16);
+      hash = Math.imul(((hash << 5) | (hash >>> 27)) ^ pair, HASH_FACTOR);
+      seen |= first | second;
+      if (first === BACKSLASH) seen = -1;
+      else if (second === BACKSLASH) at--;
     }
     this.fail('a closing quote for the string that starts here', 'the end of the text');
   }
@@ -99,22 +112,27 @@ export class Scanner {
   number(): number {
     const { units, at: start } = this;
     const first = units[start] === MINUS ? start + 1 : start;
-    let value = 0;
+    let high = 0;
+    let low = 0;
+    let digits = 0;
+    let point = -1;
     let at = first;
-    let next = units[at];
-    for (; isDigit(next); next = units[++at]) value = value * 10 + (next - ZERO);
-    const whole = at - first;
-    const hasPoint = next === POINT;
-    if (hasPoint) for (next = units[++at]; isDigit(next); next = units[++at]) value = value * 10 + (next - ZERO);
-    const digits = at - first - Number(hasPoint);
+    for (; ; at++) {
+      const code = units[at];
+      if (code === POINT && point < 0) point = digits;
+      else if (!isDigit(code)) break;
+      else if (digits++ < SAFE_DIGITS) high = high * 10 + (code - ZERO);
+      else low = low * 10 + (code - ZERO);
+    }
     this.at = at;
     if (digits === 0) this.fail('a digit');
-    const hasExponent = (next | 0x20) === 0x65;
-    this.wasReal = hasPoint || hasExponent;
-    const power = (hasExponent ? this.exponent() : 0) + whole - digits;
-    if (digits > SAFE_DIGITS || Math.abs(power) >= POWERS.length) return this.longNumber(start, digits);
-    if (!this.wasReal) return first === start ? value : 0 - value;
-    value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
+    const hasExponent = (units[at] | 0x20) === 0x65;
+    this.wasReal = point >= 0 || hasExponent;
+    if (!this.wasReal && digits <= SAFE_DIGITS) return first === start ? high : 0 - high;
+    const power = (hasExponent ? this.exponent() : 0) + (point < 0 ? 0 : point - digits);
+    if (!this.wasReal || digits > 2 * SAFE_DIGITS) return this.longNumber(start, digits);
+    const value = nearestDouble(high, low, Math.max(0, digits - SAFE_DIGITS), power);
+    if (Number.isNaN(value)) return this.longNumber(start, digits);
     return first === start ? value : -value;
   }
 
@@ -136,7 +154,7 @@ export class Scanner {
     const { units } = this;
     let code = units[this.at];
     while (code === 0x20 || (code >= 0x09 && code <= 0x0d)) code = units[++this.at];
-    return this.at < this.text.length ? code : END;
+    return this.at < this.end ? code : END;
   }
 
   private exponent(): number {

@@ -13,11 +13,11 @@ export class Spans {
   /** Where the last `get` that found nothing would have found it. */
   private free = NOWHERE;
 
-  constructor(private readonly units: Uint16Array) {}
+  constructor(private readonly view: DataView) {}
 
   /** The value of an earlier span with the same hash and units, or 0. */
   get(start: number, end: number, hash: number): number {
-    const { entries, units } = this;
+    const { entries } = this;
     const length = end - start;
     let at = firstPlace(entries, hash);
     for (let tries = 0; tries < TRIES; tries++, at = (at + ENTRY) & (entries.length - 1)) {
@@ -25,10 +25,9 @@ export class Spans {
         this.free = at;
         return 0;
       }
-      if (entries[at] !== hash || entries[at + 2] !== length) continue;
-      let i = 0;
-      for (const earlier = entries[at + 1]; i < length && units[earlier + i] === units[start + i]; ) i++;
-      if (i === length) return entries[at + 3];
+      if (entries[at] === hash && entries[at + 2] === length && isSame(this.view, entries[at + 1], start, length)) {
+        return entries[at + 3];
+      }
     }
     this.free = NOWHERE;
     return 0;
@@ -57,6 +56,12 @@ export class Spans {
     }
     this.entries = entries;
   }
+}
+
+function isSame(view: DataView, a: number, b: number, length: number): boolean {
+  const last = 2 * length - 2;
+  for (let at = 0; at < last; at += 4) if (view.getInt32(2 * a + at, true) !== view.getInt32(2 * b + at, true)) return false;
+  return view.getUint16(2 * a + last, true) === view.getUint16(2 * b + last, true);
 }
 
 /** By the high bits, so that growing writes the entries in order. */

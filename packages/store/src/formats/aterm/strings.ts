@@ -8,20 +8,20 @@ import { CHAR, UNESCAPED } from './characters.js';
 const { CHUNK_LENGTH } = SIZE;
 const { LATIN1, ROPE, UTF16 } = TAG;
 const { BACKSLASH } = CHAR;
-const SHORT_LENGTH = 4;
+export const SHORT_LENGTH = 4;
 const SHORT_BIAS = 2 ** 30;
 
-/** The units of one chunk, with room to pad them to a word. */
-const chunk = new Uint16Array(CHUNK_LENGTH + 4);
+/** The units of one chunk, with no escapes. */
+const chunk = new Uint16Array(CHUNK_LENGTH);
 
-/** The immediate for these units if they have one and no escape; or 0. */
-export function shortOf(units: Uint16Array, start: number, end: number): Ref {
-  if (end - start > SHORT_LENGTH) return 0 as Ref;
-  for (let at = start; at < end; at++) if (units[at] === BACKSLASH) return 0 as Ref;
-  return immediateOf(units, start, end);
+/** `seen` is what the scanner says of these units. */
+export function pushQuoted(stack: Stack, units: Uint16Array, start: number, end: number, seen: number): void {
+  if (seen < 0 || end - start <= SHORT_LENGTH || end - start > CHUNK_LENGTH) pushByChunks(stack, units, start, end);
+  else if (seen > 0xff) pushWide(stack, units, start, end);
+  else pushNarrow(stack, units, start, end);
 }
 
-export function pushQuoted(stack: Stack, units: Uint16Array, start: number, end: number): void {
+function pushByChunks(stack: Stack, units: Uint16Array, start: number, end: number): void {
   let chunks = 0;
   let total = 0;
   let at = start;
@@ -44,7 +44,8 @@ export function pushQuoted(stack: Stack, units: Uint16Array, start: number, end:
   stack.node(ROPE, 2);
 }
 
-function immediateOf(units: Uint16Array, start: number, end: number): Ref {
+/** The immediate for at most SHORT_LENGTH units, or 0 if they have none. */
+export function immediateOf(units: Uint16Array, start: number, end: number): Ref {
   let bits = 0;
   for (let at = end - 1; at >= start; at--) {
     if (units[at] === 0 || units[at] > 0x7f) return 0 as Ref;
@@ -55,19 +56,26 @@ function immediateOf(units: Uint16Array, start: number, end: number): Ref {
 
 function pushChunk(stack: Stack, length: number, isWide: boolean): void {
   const short = length > SHORT_LENGTH ? (0 as Ref) : immediateOf(chunk, 0, length);
-  if (short !== 0) {
-    stack.push(short);
-    return;
-  }
+  if (short !== 0) stack.push(short);
+  else (isWide ? pushWide : pushNarrow)(stack, chunk, 0, length);
+}
+
+function pushNarrow(stack: Stack, units: Uint16Array, start: number, end: number): void {
   const { words } = stack;
-  chunk[length] = chunk[length + 1] = chunk[length + 2] = 0;
-  if (isWide) {
-    const node = stack.pushData(dataHeader(UTF16 + (length & 1), (length + 1) >> 1));
-    for (let i = 0; i < length; i += 2) words[node + 1 + (i >> 1)] = chunk[i] | (chunk[i + 1] << 16);
-    return;
+  let to: number = stack.pushData(dataHeader(LATIN1 + ((start - end) & 3), (end - start + 3) >> 2));
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    words[++to] = units[at] | (units[at + 1] << 8) | (units[at + 2] << 16) | (units[at + 3] << 24);
   }
-  const node = stack.pushData(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2));
-  for (let i = 0; i < length; i += 4) {
-    words[node + 1 + (i >> 2)] = chunk[i] | (chunk[i + 1] << 8) | (chunk[i + 2] << 16) | (chunk[i + 3] << 24);
-  }
+  let last = 0;
+  for (let i = end - 1; i >= at; i--) last = (last << 8) | units[i];
+  if (at < end) words[to + 1] = last;
+}
+
+function pushWide(stack: Stack, units: Uint16Array, start: number, end: number): void {
+  const { words } = stack;
+  let to: number = stack.pushData(dataHeader(UTF16 + ((end - start) & 1), (end - start + 1) >> 1));
+  let at = start;
+  for (; at + 2 <= end; at += 2) words[++to] = units[at] | (units[at + 1] << 16);
+  if (at < end) words[to + 1] = units[at];
 }

@@ -1,38 +1,33 @@
-/**
- * Between strings and arrays of UTF-16 code units. Where there is a Buffer, it copies them as memory. TextEncoder and
- * TextDecoder will not do, since they replace lone surrogates.
- */
+/** UTF-16 code units, with the fastest way that the host has between them and a string. */
+import { type NativeBytes, nativeBytes } from '../../nodes/native-text.js';
 
-interface NodeBuffer {
-  write(text: string, encoding: string): number;
-  toString(encoding: string, start: number, end: number): string;
-}
-
-const { Buffer } = globalThis as { Buffer?: { from(memory: ArrayBufferLike): NodeBuffer } };
-const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-/** A shorter text is copied sooner than a native function is called. */
+/** A shorter text is copied sooner than the host is called. */
 const SHORT_TEXT = 32;
 
-/** An array of code units, with what copies them fastest. */
 export class Units {
   readonly array: Uint16Array;
-  private readonly buffer: NodeBuffer | undefined;
+  /** For reading two units at once, at any index. */
+  readonly view: DataView;
+  private readonly native: NativeBytes | undefined;
 
+  /** With room for at least `length` units. */
   constructor(length: number) {
-    this.array = new Uint16Array(length);
-    this.buffer = IS_LITTLE_ENDIAN ? Buffer?.from(this.array.buffer) : undefined;
+    const words = new Int32Array((length + 1) >> 1);
+    this.array = new Uint16Array(words.buffer);
+    this.view = new DataView(words.buffer);
+    this.native = nativeBytes(words);
   }
 
   /** Copies a text to the start. */
   set(text: string): void {
-    const { array, buffer } = this;
-    if (buffer !== undefined && text.length > SHORT_TEXT) buffer.write(text, 'utf16le');
+    const { array, native } = this;
+    if (native !== undefined && text.length > SHORT_TEXT) native.ucs2Write(text, 0, 2 * text.length);
     else for (let at = 0; at < text.length; at++) array[at] = text.charCodeAt(at);
   }
 
   /** The first `length` units, which are few enough to be the arguments of one call. */
   text(length: number): string {
-    if (this.buffer !== undefined) return this.buffer.toString('utf16le', 0, 2 * length);
+    if (this.native !== undefined) return this.native.ucs2Slice(0, 2 * length);
     return String.fromCharCode.apply(undefined, this.array.subarray(0, length) as unknown as number[]);
   }
 }

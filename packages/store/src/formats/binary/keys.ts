@@ -1,14 +1,14 @@
 /** The keys of objects, Maps and Sets, as they lie in the heap. A long key is read once, however many containers have it. */
 import { HEADER, type Ref } from '@termheap/core';
 import { equal } from '../../nodes/equals.js';
-import { hashKey } from '../../nodes/hash.js';
+import { hashKey, mix } from '../../nodes/hash.js';
 import { IMMEDIATE, TAG, tagOf } from '../../nodes/layout.js';
 import { kindOf } from '../../nodes/members.js';
 import { readPrimitive } from '../../nodes/primitives.js';
 import { RefMap } from '../../nodes/ref-map.js';
 import { readString, stringLength } from '../../nodes/strings.js';
 import { pushIndex, repeatedKey } from '../../nodes/tables.js';
-import { isPrimitive, isString } from '../../nodes/tags.js';
+import { isLatin1, isPrimitive, isString } from '../../nodes/tags.js';
 import { Cursor, closeVector, itemAt } from '../../nodes/vectors.js';
 import type { Builder } from '../../thread/builder.js';
 
@@ -17,6 +17,15 @@ const { UNLINKED } = IMMEDIATE;
 const { BIGINT, TABLE } = TAG;
 /** Hashing a longer string costs more than looking it up. */
 const SHORT_KEY = 32;
+
+/** `hashKey` of a stored string. Most keys are one narrow node, and need not become a JavaScript string. */
+function hashStored(words: Int32Array, seed: number, ref: number, length: number): number {
+  if (ref <= 0 || !isLatin1(tagOf(words, ref))) return hashKey(seed, readString(words, ref));
+  let hash = seed;
+  // A shift uses the low five bits of its count.
+  for (let i = 0; i < length; i++) hash = mix(hash, (words[ref + 1 + (i >> 2)] >> (i << 3)) & 0xff);
+  return mix(mix(hash, seed), 0);
+}
 
 export class Keys {
   private readonly words: Int32Array;
@@ -78,8 +87,9 @@ export class Keys {
     if (tag !== BIGINT && !isString(tag)) return hashKey(seed, readPrimitive(words, key));
     // A bigint has the hash of its digits.
     const text = tag === BIGINT ? words[key + 1] : key;
-    if (stringLength(words, text) <= SHORT_KEY) return hashKey(seed, readString(words, text));
-    const hash = this.hashes.get(text) ?? hashKey(seed, readString(words, text));
+    const length = stringLength(words, text);
+    if (length <= SHORT_KEY) return hashStored(words, seed, text, length);
+    const hash = this.hashes.get(text) ?? hashStored(words, seed, text, length);
     this.hashes.set(text, hash);
     return hash;
   }

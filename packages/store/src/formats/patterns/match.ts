@@ -1,7 +1,7 @@
 /** Runs the steps of a pattern backwards, which meets each subterm before its parts. */
 import type { Ref } from '@termheap/core';
 import { checkListed, childrenOf } from '../../nodes/compose.js';
-import { equal } from '../../nodes/equals.js';
+import { allEqual } from '../../nodes/equals.js';
 import { IMMEDIATE, TAG, tagOf } from '../../nodes/layout.js';
 import { type Primitive, readPrimitive } from '../../nodes/primitives.js';
 import { stringEquals } from '../../nodes/strings.js';
@@ -86,7 +86,7 @@ class Match {
         for (const [i, item] of this.tail(first as Tail).entries()) pairs.push(item, others[i]);
       }
     }
-    return pairs.every((ref, i) => i % 2 === 1 || equal(this.words, this.lease.context.hashSeed, ref, pairs[i + 1]));
+    return allEqual(this.words, this.lease.context.hashSeed, pairs);
   }
 
   tail({ list, start }: Tail): Ref[] {
