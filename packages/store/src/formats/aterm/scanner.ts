@@ -5,7 +5,7 @@ import { nearestDouble } from '../json/decimal.js';
 import { CHAR, isDigit, UNESCAPED } from './characters.js';
 import { Units } from './units.js';
 
-const { BACKSLASH, END, MINUS, PLUS, POINT, QUOTE, ZERO } = CHAR;
+const { BACKSLASH, MINUS, PLUS, POINT, QUOTE, ZERO } = CHAR;
 
 const MAX_DIGITS = 1_000_000;
 /** So many digits always make a safe integer. */
@@ -50,8 +50,8 @@ export class Scanner {
 
   /** Skips white space, and returns the next code unit without taking it. */
   peek(): number {
-    const code = this.units[this.at];
-    return code > 0x20 ? code : this.skipSpace();
+    if (this.units[this.at] <= 0x20) this.at = this.spaceEnd(this.at);
+    return this.units[this.at];
   }
 
   take(code: number): boolean {
@@ -60,30 +60,36 @@ export class Scanner {
     return true;
   }
 
-  skipName(): void {
+  spaceEnd(start: number): number {
     const { units } = this;
-    let { at } = this;
+    let at = start;
+    for (let code = units[at]; code === 0x20 || (code >= 0x09 && code <= 0x0d); ) code = units[++at];
+    return at;
+  }
+
+  nameEnd(start: number): number {
+    const { units } = this;
+    let at = start;
     let hash = 0;
     for (let code = units[at]; code < 128 && NAME_PART[code] === 1; code = units[++at]) {
       hash = Math.imul(hash ^ code, HASH_FACTOR);
     }
-    this.at = at;
     this.hash = hash;
+    return at;
   }
 
   /** Two units a step: an escape, or two that are plain. */
-  skipQuoted(): void {
+  quotedEnd(start: number): number {
     const { units, end } = this;
     let hash = 0;
     let seen = 0;
-    for (let at = this.at + 1; at < end; at += 2) {
+    for (let at = start + 1; at < end; at += 2) {
       const first = units[at];
       const second = units[at + 1];
       if (first === QUOTE || (second === QUOTE && first !== BACKSLASH)) {
-        this.at = first === QUOTE ? at + 1 : at + 2;
         this.hash = hash ^ first;
         this.seen = seen | first;
-        return;
+        return first === QUOTE ? at + 1 : at + 2;
       }
       const pair = first | (second << 16);
       hash = Math.imul(((hash << 5) | (hash >>> 27)) ^ pair, HASH_FACTOR);
@@ -91,6 +97,7 @@ export class Scanner {
       if (first === BACKSLASH) seen = -1;
       else if (second === BACKSLASH) at--;
     }
+    this.at = start;
     this.fail('a closing quote for the string that starts here', 'the end of the text');
   }
 
@@ -148,13 +155,6 @@ export class Scanner {
   refuse(limit: string, at: number): never {
     const [line, column] = this.place(at);
     throw new LimitError(`${limit} (line ${line}, column ${column}).`);
-  }
-
-  private skipSpace(): number {
-    const { units } = this;
-    let code = units[this.at];
-    while (code === 0x20 || (code >= 0x09 && code <= 0x0d)) code = units[++this.at];
-    return this.at < this.end ? code : END;
   }
 
   private exponent(): number {
