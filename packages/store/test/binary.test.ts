@@ -10,9 +10,11 @@ import { anyText, anyValue, mutated } from './arbitraries.js';
 import { array, latin1, OP, repeat, sealed, times, utf16 } from './binary-bodies.mjs';
 import { coded, collectors, deep, testStore } from './stores.js';
 import { cycle, text, values } from './version-1.mjs';
+import { errors } from './version-2.mjs';
 
 const numRuns = deep ? 5000 : 150;
-const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}-v1.bin`, import.meta.url));
+const fixture = (name: string, version = 1) =>
+  readFileSync(new URL(`fixtures/${name}-v${version}.bin`, import.meta.url));
 
 describe.each(collectors)('on $name', (collector) => {
   it('the files of version 1 open', () => {
@@ -30,6 +32,24 @@ describe.each(collectors)('on $name', (collector) => {
     store.scope(() => {
       expect(Buffer.from(store.parse(text).toBytes())).toEqual(fixture('term'));
       expect(Buffer.from(store.from(values()).toBytes())).toEqual(fixture('values'));
+    });
+  });
+
+  it.each([
+    ['the file of version 2', () => fixture('errors', 2)],
+    ['toBytes', (store) => store.from(errors()).toBytes()],
+  ])('errors keep their properties through %s', (_, bytesOf) => {
+    const store = testStore(collector);
+    store.scope(() => {
+      const bytes = bytesOf(store);
+      const term = store.fromBytes(bytes);
+      const { coded, aborted, several } = term.toJS();
+      assert.deepStrictEqual(coded, errors().coded);
+      expect([coded.code, coded.cause, coded.stack]).toEqual(['ENOENT', 1, 'stack']);
+      expect(aborted).toBeInstanceOf(DOMException);
+      expect([aborted.name, aborted.message, aborted.code]).toEqual(['AbortError', 'It was aborted.', 20]);
+      expect(several.errors[0]).toBe(coded);
+      expect([bytes[7], Buffer.compare(term.toBytes(), bytes)]).toEqual([2, 0]);
     });
   });
 
@@ -173,12 +193,13 @@ describe.each(collectors)('on $name', (collector) => {
 
   it('a mutated body is refused, or gives a term that all operations can read', () => {
     const store = testStore(collector);
-    const bodies = fc.constantFrom(...['term', 'values', 'cycle'].map((name) => fixture(name).subarray(12, -4)));
+    const files = [fixture('term'), fixture('values'), fixture('cycle'), fixture('errors', 2)];
+    const bodies = fc.constantFrom(...files.map((file) => file.subarray(12, -4)));
     const property = fc.property(mutated(bodies), (body) =>
       store.scope(() => {
         let term: unknown;
         try {
-          term = store.fromBytes(sealed(body));
+          term = store.fromBytes(sealed(body, 2));
         } catch (error) {
           return error instanceof TermheapError;
         }

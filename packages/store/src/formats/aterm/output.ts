@@ -67,7 +67,8 @@ export class TextOutput {
 
   number(value: number): void {
     // These are written as JavaScript writes them.
-    if (Number.isSafeInteger(value) ? value !== 0 : Math.abs(value) < 2 ** 53) this.widen(writeNumber(digits, 0, value));
+    if (Number.isSafeInteger(value) ? value !== 0 : Math.abs(value) < 2 ** 53)
+      this.widen(writeNumber(digits, 0, value));
     else this.word(numberText(value, false));
   }
 

@@ -60,7 +60,8 @@ export class Spans {
 
 function isSame(view: DataView, a: number, b: number, length: number): boolean {
   const last = 2 * length - 2;
-  for (let at = 0; at < last; at += 4) if (view.getInt32(2 * a + at, true) !== view.getInt32(2 * b + at, true)) return false;
+  for (let at = 0; at < last; at += 4)
+    if (view.getInt32(2 * a + at, true) !== view.getInt32(2 * b + at, true)) return false;
   return view.getUint16(2 * a + last, true) === view.getUint16(2 * b + last, true);
 }
 
