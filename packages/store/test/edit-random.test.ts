@@ -34,9 +34,10 @@ describe.each(collectors)('on $name', (collector) => {
       const amount = () => random([2, 40, 1500, 9000][random(4)]);
       for (let steps = random(8); steps >= 0; steps--) {
         const at = [0, array.length, random(array.length + 1), random(array.length + 1)][random(4)];
-        const kind = random(6);
+        const kind = random(7);
         if (kind === 0) array.length += amount();
         else if (kind === 1) array[at + random(2) * amount()] = `item ${at}`;
+        else if (kind === 6) array.fill(at / 9, at, at + amount());
         else if (kind === 2) array.splice(at, 3 * amount());
         else if (kind === 3 && random(5) === 0) array.length = at;
         else array.splice(at, amount(), ...range(amount()).map((n) => (kind === 4 ? n / 3 : n)));

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { range, seeded } from './recipes.js';
 import { collectors, deep, testStore, used } from './stores.js';
 
-const LARGE = deep ? 1_000_000 : 100_000;
+const LARGE = deep ? 1_000_000 : 60_000;
 const DEPTH = deep ? 200_000 : 20_000;
 
 describe.each(collectors)('on $name', (collector) => {

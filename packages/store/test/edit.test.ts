@@ -1,4 +1,6 @@
 import assert from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import lodash from 'lodash';
 import { describe, expect, it } from 'vitest';
@@ -201,7 +203,8 @@ describe.each(collectors)('on $name', (collector) => {
         .set(fresh, 1)
         .set(fresh, 2)
         .set(-0, 'zero')
-        .set(Number.NaN, 3).set(undefined, 4)
+        .set(Number.NaN, 3)
+        .set(undefined, 4)
         .delete([...map.keys()][1]);
       for (const member of set) {
         if (typeof member === 'object') member.n += Number(set.has(member));
@@ -366,4 +369,15 @@ describe.each(collectors)('on $name', (collector) => {
     const { users } = tie().toJS();
     expect([users[0].friends[0] === users[0], users[1].all === users]).toEqual([true, true]);
   });
+});
+
+it('the samples in docs/edit.md print what they say', () => {
+  const page = readFileSync(new URL('../../../docs/edit.md', import.meta.url), 'utf8');
+  const samples = Array.from(page.matchAll(/^```js\n(.*?)^```$/gms), ([, code]) => code);
+  expect(samples).not.toHaveLength(0);
+  for (const input of samples) {
+    const options = { input, cwd: new URL('..', import.meta.url), env: { NO_COLOR: '1' }, encoding: 'utf8' } as const;
+    const printed = execFileSync(process.execPath, ['--input-type=module'], options);
+    expect(printed.trim().split('\n')).toEqual(Array.from(input.matchAll(/; \/\/ (.*)$/gm), ([, line]) => line));
+  }
 });

@@ -86,7 +86,13 @@ function changeArray(random: Random, array: unknown[], value: unknown): unknown 
     () => typeof array.pop(),
     () => typeof array.shift(),
     () => Reflect.set(array, index(), value),
-    () => array.length > 0 && delete array[random(array.length)],
+    () => {
+      const at = random(array.length);
+      const isLeft = at < array.length && delete array[at] && at in array;
+      // In an array that is no draft, that made a hole. immer would fill it on moving it, where JavaScript and edit do not.
+      if (!isLeft) array[at] = undefined;
+      return isLeft;
+    },
     () => Reflect.set(array, 'length', index()),
     () => array.reverse().length,
     () => array.sort((a, b) => rank(a) - rank(b)).length,

@@ -45,7 +45,8 @@ async function measure({ name, make, recipe }: Case, stores: readonly Store[], o
 }
 
 function chooseCases({ mode, scale, rows }: BenchOptions): Case[] {
-  const sized = (factor: number): Case[] => casesOf(Math.ceil(100_000 * scale * factor), Math.ceil(1000 * scale * factor));
+  const sized = (factor: number): Case[] =>
+    casesOf(Math.ceil(100_000 * scale * factor), Math.ceil(1000 * scale * factor));
   const names = sized(1).map(({ name }) => name);
   const chosen = rows ?? (mode === 'all' ? names : names.slice(0, 1));
   const unknown = chosen.find((name) => !names.includes(name));

@@ -4,7 +4,7 @@
  */
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
-import { pushVector } from './close-vector.js';
+import { storeVector } from './close-vector.js';
 import { DRAFT, Draft, draftBehind, INSPECT, inspectDraft } from './draft.js';
 import { OpenVector } from './open-vector.js';
 import { ABSENT, handlerFor, indexIn, type Properties } from './proxies.js';
@@ -82,7 +82,7 @@ export class ArrayDraft extends Draft implements Properties {
   }
 
   store(writer: Writer): Ref {
-    return pushVector(writer, this.items, true);
+    return storeVector(writer, this.items, true);
   }
 
   /** Returns the new length. */
@@ -137,10 +137,7 @@ export class ArrayDraft extends Draft implements Properties {
   }
 
   private read(index: number): unknown {
-    const slot = this.items.at(index);
-    const opened = this.open(slot);
-    if (opened !== slot) this.items.set(index, opened);
-    return this.session.valueIn(opened);
+    return this.readItem(this.items, index);
   }
 
   private put(index: number, slot: Slot): void {

@@ -1,105 +1,106 @@
 /** Stores an open vector. A part that still has its items keeps its node, whatever was done to it in between. */
 import type { Ref } from '@termheap/core';
 import { pushLeaf } from '../../nodes/arrays.js';
-import { IMMEDIATE, integerValue, TAG, tagOf } from '../../nodes/layout.js';
-import { readPrimitive } from '../../nodes/primitives.js';
+import { makeNode } from '../../nodes/compose.js';
+import { IMMEDIATE, SIZE, TAG } from '../../nodes/layout.js';
+import { divisorOf, pushPacked } from '../../nodes/packed.js';
 import { Cursor, closeVector, pushHoles, vectorLength } from '../../nodes/vectors.js';
 import type { OpenVector } from './open-vector.js';
 import type { Part } from './parts.js';
-import { Double, type Slot, type Writer } from './slots.js';
+import { numberIn, type Slot, type Writer } from './slots.js';
 
 const { HOLE, PACKED } = IMMEDIATE;
-const { INTEGER, NUMBER, VECTOR } = TAG;
+const { WIDTH } = SIZE;
+const { VECTOR } = TAG;
 
-/** Pushes the vector, and returns it, borrowed. Only that of an array may have its numbers packed. */
-export function pushVector(writer: Writer, { base, root }: OpenVector, isArray: boolean): Ref {
-  const { builder } = writer;
-  if (base !== undefined && hasItemsOf(writer, root, base, 0)) builder.pushBorrowed(base);
-  else pushPart(writer, root, isArray);
-  if (builder.top() !== HOLE) return builder.top();
-  builder.pop();
-  pushHoles(builder, 0, root.size);
-  return closeVector(builder, root.size);
+/** Returns the vector, borrowed. Only that of an array may have its numbers packed. */
+export function storeVector(writer: Writer, { base, root }: OpenVector, isArray: boolean): Ref {
+  if (base !== undefined && hasItemsOf(writer, root, base, 0)) return base;
+  const node = storePart(writer, root, isArray);
+  if (node !== HOLE) return node;
+  pushHoles(writer.builder, 0, root.size);
+  return closeVector(writer.builder, root.size);
 }
 
-/** Pushes a hole for a part that has nothing else. */
-function pushPart(writer: Writer, part: Part, isArray: boolean): void {
+/** Returns a hole for a part that has nothing else. */
+function storePart(writer: Writer, part: Part, isArray: boolean): Ref {
   const { builder } = writer;
   const { ref, slots, children, numbers } = part;
-  if (ref > 0 && (!part.isOpen || hasItemsOf(writer, part, ref, part.origin))) builder.pushBorrowed(ref);
-  else if (slots !== undefined) pushSlots(writer, slots, isArray);
-  else if (children !== undefined) pushChildren(writer, part.height, children, isArray);
-  else if (numbers !== undefined) pushLeaf(builder, numbers, 0, numbers.length);
-  else builder.push(HOLE);
+  if (ref > 0 && (!isTouched(part) || hasItemsOf(writer, part, ref, part.origin))) return ref;
+  if (slots !== undefined) return storeSlots(writer, slots, isArray, ref <= 0);
+  if (children !== undefined) return storeChildren(writer, part.height, children, isArray);
+  if (numbers === undefined) return HOLE;
+  const { length } = numbers;
+  if (length <= WIDTH) return pushLeaf(builder, numbers, 0, length);
+  return pushPacked(builder, numbers, 0, length, divisorOf(numbers, 0, length));
 }
 
-function pushSlots(writer: Writer, slots: readonly Slot[], isArray: boolean): void {
+function isTouched(part: Part): boolean {
+  return part.isOpen || part.hasNewNumbers;
+}
+
+function storeSlots(writer: Writer, slots: readonly Slot[], isArray: boolean, isNew: boolean): Ref {
   const { builder } = writer;
   const { length } = slots;
-  if (length > 0 && slots.every((slot) => slot === HOLE)) builder.push(HOLE);
-  else if (isArray && slots.every((slot) => numberIn(builder.words, slot) !== undefined)) {
+  if (slots[0] === HOLE && slots.every((slot) => slot === HOLE)) return HOLE;
+  if (isArray && slots.every((slot) => numberIn(builder.words, slot) !== undefined)) {
     const numbers = slots.map((slot) => numberIn(builder.words, slot) as number);
-    pushLeaf(builder, numbers, 0, length);
-  } else {
-    for (let i = 0; i < length; i++) writer.push(slots[i]);
-    builder.node(VECTOR, length);
+    return pushLeaf(builder, numbers, 0, length);
   }
+  // A leaf of new items takes them over from the stack. One with stored items is cheaper to make by borrowing.
+  if (isNew) {
+    for (let i = 0; i < length; i++) writer.push(slots[i]);
+    return builder.node(VECTOR, length);
+  }
+  const items = new Array<Ref>(length);
+  for (let i = 0; i < length; i++) {
+    const slot = slots[i];
+    items[i] = typeof slot === 'number' ? slot : writer.refFor(slot);
+  }
+  return makeNode(builder, VECTOR, items);
 }
 
-function pushChildren(writer: Writer, height: number, children: readonly Part[], isArray: boolean): void {
-  const { builder } = writer;
+function storeChildren(writer: Writer, height: number, children: readonly Part[], isArray: boolean): Ref {
+  const { length } = children;
+  const words = new Array<Ref>(2 * length);
   let holes = 0;
-  for (const child of children) {
-    pushPart(writer, child, isArray);
-    if (builder.top() === HOLE) holes++;
+  for (let i = 0, end = 0; i < length; i++) {
+    end -= children[i].size;
+    words[i] = storePart(writer, children[i], isArray);
+    words[length + i] = end as Ref;
+    if (words[i] === HOLE) holes++;
   }
-  // A single child, or a single hole, takes the place of its parent.
-  if (holes === children.length) for (; holes > 1; holes--) builder.pop();
-  else if (children.length > 1) {
-    let end = 0;
-    for (const child of children) {
-      end -= child.size;
-      builder.push(end as Ref);
-    }
-    builder.node(VECTOR + height, 2 * children.length);
-  }
+  return length === 1 || holes === length ? words[0] : makeNode(writer.builder, VECTOR + height, words);
 }
 
 /** Whether a part has just the items of a node, which began at `origin` in the stored vector. */
 function hasItemsOf(writer: Writer, part: Part, node: Ref, origin: number): boolean {
   const { words } = writer.builder;
-  return part.size === vectorLength(words, node) && matches(writer, part, new Cursor(words, node), 0, origin);
+  const { size, children, lastSet } = part;
+  if (size !== vectorLength(words, node)) return false;
+  const hasItem = children === undefined && isTouched(part) && lastSet < size;
+  if (hasItem && !itemMatches(writer, part, lastSet, new Cursor(words, node), 0)) return false;
+  return matches(writer, part, new Cursor(words, node), 0, origin);
 }
 
-/** It reads only open parts. Any other counts as changed if it has moved. */
+/** It reads only parts that were touched. Any other counts as changed if it has moved. */
 function matches(writer: Writer, part: Part, stored: Cursor, start: number, origin: number): boolean {
-  const { slots, children } = part;
-  if (slots !== undefined) {
-    for (let i = 0; i < slots.length; i++) {
-      const item = stored.at(start + i);
-      if (slots[i] === item) continue;
-      if (item === PACKED ? !isNumber(writer, slots[i], stored.number(start + i)) : !writer.same(slots[i], item)) {
-        return false;
-      }
-    }
+  if (!isTouched(part)) return part.origin === origin + start;
+  const { children } = part;
+  if (children === undefined) {
+    for (let i = 0; i < part.size; i++) if (!itemMatches(writer, part, i, stored, start)) return false;
     return true;
   }
-  if (children === undefined) return part.origin === origin + start;
-  let next = start;
-  for (const child of children) {
-    if (!matches(writer, child, stored, next, origin)) return false;
-    next += child.size;
+  for (let i = 0, next = start; i < children.length; next += children[i++].size) {
+    if (!matches(writer, children[i], stored, next, origin)) return false;
   }
   return true;
 }
 
-function isNumber({ builder }: Writer, slot: Slot, value: number): boolean {
-  return Object.is(numberIn(builder.words, slot), value);
-}
-
-/** The number in a slot, if it has one that can be packed. */
-function numberIn(words: Int32Array, slot: Slot): number | undefined {
-  if (typeof slot !== 'number') return slot instanceof Double ? slot.value : undefined;
-  const tag = tagOf(words, slot);
-  return tag === INTEGER ? integerValue(slot) : tag === NUMBER ? (readPrimitive(words, slot) as number) : undefined;
+function itemMatches(writer: Writer, { slots, numbers }: Part, index: number, stored: Cursor, start: number): boolean {
+  const item = stored.at(start + index);
+  if (slots !== undefined && item !== PACKED) return slots[index] === item || writer.same(slots[index], item);
+  const { words } = writer.builder;
+  const number = slots === undefined ? (numbers as number[])[index] : numberIn(words, slots[index]);
+  return Object.is(number, item === PACKED ? stored.number(start + index) : numberIn(words, item));
 }

@@ -4,6 +4,7 @@
  */
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
+import type { OpenVector } from './open-vector.js';
 import type { Session } from './session.js';
 import type { Slot, Writer } from './slots.js';
 
@@ -77,6 +78,13 @@ export abstract class Draft {
   /** The slot to keep, once the recipe has read this one. */
   protected open(slot: Slot): Slot {
     return typeof slot === 'number' && slot > 0 ? this.session.open(slot, this) : slot;
+  }
+
+  protected readItem(vector: OpenVector, index: number): unknown {
+    const slot = vector.at(index);
+    const opened = this.open(slot);
+    if (opened !== slot) vector.set(index, opened);
+    return this.session.valueIn(opened);
   }
 }
 

@@ -13,6 +13,7 @@ import { readBytes } from '../../nodes/binary.js';
 import { equal } from '../../nodes/equals.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from '../../nodes/layout.js';
 import { readPrimitive } from '../../nodes/primitives.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { stringEquals } from '../../nodes/strings.js';
 import { isPrimitive, isString } from '../../nodes/tags.js';
 import { type Builder, build } from '../../thread/builder.js';
@@ -89,6 +90,13 @@ class Finish implements Writer {
     else if (typeof slot === 'string' || typeof slot === 'boolean') this.builder.primitive(slot);
     else if (slot instanceof Double) this.builder.primitive(slot.value);
     else this.pushPlain(slot instanceof Draft ? slot.face : slot);
+  }
+
+  refFor(given: Slot): Ref {
+    const slot = this.settle(given);
+    if (typeof slot === 'number') return slot;
+    this.push(slot);
+    return this.builder.top();
   }
 
   private pushPlain(value: unknown): void {
@@ -188,3 +196,5 @@ function withWholePath(session: Session, root: Slot, error: unknown): unknown {
   }
   return error;
 }
+
+keepSpecimens(new Finish(STAND_IN));

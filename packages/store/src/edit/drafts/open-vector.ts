@@ -8,18 +8,18 @@
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE, SIZE } from '../../nodes/layout.js';
 import { checkLength, vectorLength } from '../../nodes/vectors.js';
-import { branchPart, childrenOf, holePart, leafPart, type Part, slotsOf, storedPart } from './parts.js';
-import { gatherObjects, type Slot } from './slots.js';
+import { branchPart, childrenOf, holePart, leafPart, numbersOf, type Part, slotsOf, storedPart } from './parts.js';
+import { gatherObjects, numberIn, numberSlot, type Slot } from './slots.js';
 
 const { HOLE } = IMMEDIATE;
 const { WIDTH } = SIZE;
-const NO_SLOTS: Slot[] = [];
 
 export class OpenVector {
   root: Part;
-  /** The leaf that was used last, and the index of its first item. */
-  private slots = NO_SLOTS;
+  /** The leaf or packed part that was used last, and the indexes that it has. */
+  private last: Part;
   private start = 0;
+  private end = 0;
 
   /** `base` is borrowed. Without one, the vector is new and empty. */
   constructor(
@@ -27,6 +27,7 @@ export class OpenVector {
     readonly base?: Ref,
   ) {
     this.root = base === undefined ? leafPart([]) : storedPart(words, base, vectorLength(words, base), 0);
+    this.last = this.root;
   }
 
   get length(): number {
@@ -35,24 +36,34 @@ export class OpenVector {
 
   /** For an index below the length. */
   at(index: number): Slot {
-    this.seek(index);
-    return this.slots[index - this.start];
+    const { slots, numbers } = this.seek(index);
+    return slots !== undefined ? slots[index - this.start] : numbers ? numberSlot(numbers[index - this.start]) : HOLE;
   }
 
   /** For an index below the length. */
   set(index: number, slot: Slot): void {
-    this.seek(index);
-    this.slots[index - this.start] = slot;
+    let part = this.seek(index);
+    const number = part.slots === undefined && part.numbers !== undefined ? numberIn(this.words, slot) : undefined;
+    if (number !== undefined) {
+      part.lastSet = index - this.start;
+      (part.numbers as number[])[part.lastSet] = number;
+      part.hasNewNumbers = true;
+      return;
+    }
+    while (part.height > 0) {
+      childrenOf(this.words, part);
+      part = this.descend(index);
+    }
+    part.lastSet = index - this.start;
+    slotsOf(this.words, part)[part.lastSet] = slot;
   }
 
   /** The first index from `from` on that has no hole, or `end`. It leaps over runs of holes. */
   skipHoles(from: number, end = this.length): number {
-    let index = from;
-    while (index < end) {
-      const after = this.seek(index, true);
-      if (after > index) index = after;
-      else if (this.slots[index - this.start] === HOLE) index++;
-      else return index;
+    for (let index = from; index < end; index++) {
+      const part = this.seek(index);
+      if (part.isHole) index = this.end - 1;
+      else if (part.slots?.[index - this.start] !== HOLE) return index;
     }
     return end;
   }
@@ -67,7 +78,7 @@ export class OpenVector {
   /** Removes the items from `start` up to `end`. A part that goes whole is never opened. */
   remove(start: number, end: number): void {
     if (start === end) return;
-    this.slots = NO_SLOTS;
+    this.end = 0;
     if (end - start === this.length) this.root = leafPart([]);
     else this.removeIn(this.root, start, end);
     while (this.root.children?.length === 1) this.root = this.root.children[0];
@@ -88,21 +99,29 @@ export class OpenVector {
     else if (part.children !== undefined) for (const child of part.children) this.gather(into, child);
   }
 
-  /** Moves to the leaf of an index, and returns 0. If it may `leap` and meets a run of holes, it returns where that ends. */
-  private seek(index: number, leap = false): number {
-    if (index >= this.start && index < this.start + this.slots.length) return 0;
+  /** Returns what has an index: a leaf that is open, or else a part that is packed or a hole. */
+  private seek(index: number): Part {
+    return index >= this.start && index < this.end ? this.last : this.descend(index);
+  }
+
+  private descend(index: number): Part {
+    const { words } = this;
     let part = this.root;
     let start = 0;
-    while (part.height > 0) {
-      const children = childrenOf(this.words, part);
+    while (!part.isHole && numbersOf(words, part) === undefined) {
+      if (part.height === 0) {
+        slotsOf(words, part);
+        break;
+      }
+      const children = childrenOf(words, part);
       let i = 0;
       while (start + children[i].size <= index) start += children[i++].size;
       part = children[i];
-      if (leap && part.isHole) return start + part.size;
     }
-    this.slots = slotsOf(this.words, part);
+    this.last = part;
     this.start = start;
-    return 0;
+    this.end = start + part.size;
+    return part;
   }
 
   /** Returns the parts that take the place of this one. */
@@ -148,7 +167,7 @@ export class OpenVector {
   }
 
   private plant(parts: Part[]): void {
-    this.slots = NO_SLOTS;
+    this.end = 0;
     this.root = raise(parts, Number.POSITIVE_INFINITY, true)[0];
   }
 }

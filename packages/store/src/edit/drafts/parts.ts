@@ -17,8 +17,11 @@ export class Part {
   slots: Slot[] | undefined = undefined;
   /** Of any other part that is open. */
   children: Part[] | undefined = undefined;
-  /** Of a leaf that was cut out of a long packed one, and has no node. */
+  /** Of a packed leaf that has been read, or a piece of one. Numbers can be replaced here, with no need to open it. */
   numbers: number[] | undefined = undefined;
+  hasNewNumbers = false;
+  /** The item that was replaced last, which is the likeliest to differ from the stored one. */
+  lastSet = 0;
 
   constructor(
     readonly height: number,
@@ -74,25 +77,35 @@ export function childrenOf(words: Int32Array, branch: Part): Part[] {
   return branch.children;
 }
 
-function readSlots(words: Int32Array, { ref, size, numbers }: Part): Slot[] {
+/** The items of a part that is packed and not open. */
+export function numbersOf(words: Int32Array, part: Part): number[] | undefined {
+  if (part.isOpen) return undefined;
+  if (part.ref > 0 && isPacked(words[part.ref] >> TAG_SHIFT)) part.numbers ??= readPacked(words, part.ref);
+  return part.numbers;
+}
+
+function readSlots(words: Int32Array, part: Part): Slot[] {
+  const { ref, size } = part;
+  const numbers = numbersOf(words, part);
   if (numbers !== undefined) return numbers.map(numberSlot);
-  if (ref !== HOLE && isPacked(words[ref] >> TAG_SHIFT)) return readPacked(words, ref).map(numberSlot);
   const slots = new Array<Slot>(size);
   for (let i = 0; i < size; i++) slots[i] = ref === HOLE ? HOLE : (words[ref + 1 + i] as Ref);
   return slots;
 }
 
-function readChildren(words: Int32Array, { height, ref, size, origin }: Part): Part[] {
+function readChildren(words: Int32Array, part: Part): Part[] {
+  const { height, ref, size, origin } = part;
+  const numbers = numbersOf(words, part);
   const children: Part[] = [];
   if (ref === HOLE) {
     for (let start = 0, span = WIDTH ** height; start < size; start += span) {
       children.push(holePart(Math.min(span, size - start), origin < 0 ? origin : origin + start));
     }
-  } else if (isPacked(words[ref] >> TAG_SHIFT)) {
-    const numbers = readPacked(words, ref);
+  } else if (numbers !== undefined) {
     for (let start = 0; start < size; start += WIDTH) {
       const leaf = new Part(0, Math.min(WIDTH, size - start), UNLINKED, origin + start);
       leaf.numbers = numbers.slice(start, start + WIDTH);
+      leaf.hasNewNumbers = part.hasNewNumbers;
       children.push(leaf);
     }
   } else {

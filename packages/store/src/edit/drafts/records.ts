@@ -1,5 +1,6 @@
 /** The draft of an object that is one node. */
 import type { Ref } from '@termheap/core';
+import { makeNode } from '../../nodes/compose.js';
 import { TAG } from '../../nodes/layout.js';
 import { Draft } from './draft.js';
 import { ABSENT, copyObject, inObjectOrder, OBJECT_HANDLER, type Properties } from './proxies.js';
@@ -51,7 +52,7 @@ export class RecordDraft extends Draft implements Properties {
   }
 
   gather(into: object[]): void {
-    gatherObjects(this.entries?.values() ?? this.slots ?? [], into);
+    gatherObjects(this.entries === undefined ? (this.slots ?? []) : [...this.entries.values()], into);
   }
 
   store(writer: Writer): Ref {
@@ -76,12 +77,15 @@ export class RecordDraft extends Draft implements Properties {
     const { builder } = writer;
     const { words } = builder;
     const { base } = this;
-    let kept = 0;
-    while (kept < slots.length && writer.same(slots[kept], words[base + 2 + kept] as Ref)) kept++;
-    if (kept === slots.length) return base;
-    for (let i = 0; i <= kept; i++) builder.pushBorrowed(words[base + 1 + i] as Ref);
-    for (let i = kept; i < slots.length; i++) writer.push(slots[i]);
-    return builder.node(RECORD, 1 + slots.length);
+    const children = new Array<Ref>(1 + slots.length);
+    let hasChanged = false;
+    children[0] = words[base + 1] as Ref;
+    for (let i = 0; i < slots.length; i++) {
+      const stored = words[base + 2 + i] as Ref;
+      children[1 + i] = slots[i] === stored || writer.same(slots[i], stored) ? stored : writer.refFor(slots[i]);
+      hasChanged ||= children[1 + i] !== stored;
+    }
+    return hasChanged ? makeNode(builder, RECORD, children) : base;
   }
 
   private slotAt(index: number): Slot {

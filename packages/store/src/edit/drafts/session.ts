@@ -2,6 +2,7 @@
 import { InvalidArgumentError, type Ref, ReleasedError } from '@termheap/core';
 import { decode } from '../../js/decode.js';
 import { TAG, tagOf } from '../../nodes/layout.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { isPrimitive, isTermOnly, isVector } from '../../nodes/tags.js';
 import type { Builder } from '../../thread/builder.js';
 import type { Context } from '../../thread/context.js';
@@ -108,3 +109,10 @@ export class Session {
     return this.valueIn(typeof slot === 'number' ? this.open(slot, undefined) : slot);
   }
 }
+
+const specimen = new Session(STAND_IN, STAND_IN);
+const idle = { words: specimen.words, namesOf: () => [] } as never;
+keepSpecimens(specimen, new Double(0.5));
+keepSpecimens(
+  ...[RecordDraft, ArrayDraft, DictionaryDraft, MapDraft, SetDraft].map((type) => new type(idle, 0 as Ref, undefined)),
+);

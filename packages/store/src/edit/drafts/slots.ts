@@ -3,8 +3,11 @@
  * costs no object. Anything else is a `Draft`, a `Double`, or a value that the recipe wrote.
  */
 import type { Ref } from '@termheap/core';
-import { fitsInteger, integer } from '../../nodes/layout.js';
+import { fitsInteger, integer, integerValue, TAG, tagOf } from '../../nodes/layout.js';
+import { readPrimitive } from '../../nodes/primitives.js';
 import type { Builder } from '../../thread/builder.js';
+
+const { INTEGER, NUMBER } = TAG;
 
 export type Slot = Ref | object | string | bigint | boolean | symbol | null | undefined;
 
@@ -17,6 +20,13 @@ export function numberSlot(value: number): Slot {
   return fitsInteger(value) ? integer(value) : new Double(value);
 }
 
+/** The number in a slot, if it has one that can be packed. */
+export function numberIn(words: Int32Array, slot: Slot): number | undefined {
+  if (typeof slot !== 'number') return slot instanceof Double ? slot.value : undefined;
+  const tag = tagOf(words, slot);
+  return tag === INTEGER ? integerValue(slot) : tag === NUMBER ? (readPrimitive(words, slot) as number) : undefined;
+}
+
 /** Turns slots into nodes once the recipe has returned, and once the drafts in them have their own nodes. */
 export interface Writer {
   readonly builder: Builder;
@@ -26,9 +36,14 @@ export interface Writer {
   same(slot: Slot, ref: Ref): boolean;
   /** Pushes exactly one reference. */
   push(slot: Slot): void;
+  /** Returns a borrowed reference. A node that it has to make stays on the stack. */
+  refFor(slot: Slot): Ref;
 }
 
 /** Adds the slots that may lead to a changed draft. */
-export function gatherObjects(slots: Iterable<Slot>, into: object[]): void {
-  for (const slot of slots) if (typeof slot === 'object' && slot !== null && !(slot instanceof Double)) into.push(slot);
+export function gatherObjects(slots: readonly Slot[], into: object[]): void {
+  for (let i = 0; i < slots.length; i++) {
+    const slot = slots[i];
+    if (typeof slot === 'object' && slot !== null && !(slot instanceof Double)) into.push(slot);
+  }
 }

@@ -15,7 +15,7 @@ import { MAX_REMEMBERED } from '../../thread/known-strings.js';
 import { asTerm, borrow, refOf } from '../../thread/terms.js';
 import { withNewTable } from '../entries.js';
 import { withIndexChanges } from '../indexes.js';
-import { pushVector } from './close-vector.js';
+import { storeVector } from './close-vector.js';
 import { Draft } from './draft.js';
 import { OpenVector } from './open-vector.js';
 import { ABSENT, copyObject, inObjectOrder, OBJECT_HANDLER, type Properties } from './proxies.js';
@@ -88,7 +88,7 @@ export abstract class TableDraft extends Draft {
     const { session, table } = this;
     const slot = table.keys.at(position);
     let key: unknown;
-    if (this.tag === SET) key = this.read(table.keys, position);
+    if (this.tag === SET) key = this.readItem(table.keys, position);
     else if (typeof slot !== 'number' || isPrimitive(tagOf(session.words, slot))) key = session.valueIn(slot);
     else key = borrow(session.lease, slot).view();
     if (typeof slot === 'number' && !isPrimitiveKey(key)) table.positions.set(key, position);
@@ -96,7 +96,7 @@ export abstract class TableDraft extends Draft {
   }
 
   valueAt(position: number): unknown {
-    return this.tag === SET ? this.keyAt(position) : this.read(this.table.values, position);
+    return this.tag === SET ? this.keyAt(position) : this.readItem(this.table.values, position);
   }
 
   /** Gives the position of each entry, also of those that are added meanwhile. */
@@ -163,8 +163,8 @@ export abstract class TableDraft extends Draft {
     const { words } = builder;
     const { container } = table;
     this.tidy(writer);
-    const keys = pushVector(writer, table.keys, false);
-    const values = tag === SET ? undefined : pushVector(writer, table.values, false);
+    const keys = storeVector(writer, table.keys, false);
+    const values = tag === SET ? undefined : storeVector(writer, table.values, false);
     const hasSameKeys = container !== undefined && keys === table.keys.base;
     if (hasSameKeys && values === table.values.base) return this.base;
     const next = hasSameKeys ? (words[container + 1] as Ref) : this.storeTable(writer, keys);
@@ -214,12 +214,6 @@ export abstract class TableDraft extends Draft {
     table.keys.set(position, HOLE);
     if (this.tag !== SET) table.values.set(position, HOLE);
     table.size--;
-  }
-
-  private read(vector: OpenVector, position: number): unknown {
-    const opened = this.open(vector.at(position));
-    vector.set(position, opened);
-    return this.session.valueIn(opened);
   }
 
   /** As a key, a Term of a primitive is that primitive, and -0 is 0. */
