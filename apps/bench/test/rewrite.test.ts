@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import type { Row } from '../dist/benchmark.js';
-import { hasMaude } from '../dist/rewrite/subjects.js';
+import { isInstalled } from '../dist/rewrite/subjects.js';
 
 const MAIN = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'termheap-test-'));
@@ -43,9 +43,28 @@ function bench(args: string[], env = process.env) {
 
 describe('the rewrite benchmark', () => {
   it('runs the files of a folder that have terms, beside Maude if it is installed', () => {
-    const beside = hasMaude() ? ['pick/maude/1', 'geometric mean/carud/1', 'geometric mean/carud/2'] : [];
+    const beside = isInstalled('maude') ? ['pick/maude/1', 'geometric mean/carud/1', 'geometric mean/carud/2'] : [];
     const { labels } = bench([`--input=${folder}`, '--only=carud,maude']);
     expect(labels).toEqual(['pick/carud/1', 'pick/carud/2', ...beside]);
+  });
+
+  it('runs one of its own specifications, beside OCaml if that is installed', () => {
+    const beside = isInstalled('ocamlopt') ? ['sort/ocaml/1', 'geometric mean/carud/2'] : [];
+    const { labels } = bench(['--file=sort', '--scale=0.0001', '--workers=2', '--only=carud,ocaml']);
+    expect(labels).toEqual(['sort/carud/2', ...beside]);
+    expect(bench(['--file=srot'])).toMatchObject({ status: 2, stderr: expect.stringContaining('primes, sort') });
+  });
+
+  it('agrees with the installed peers on odd names, repeated variables and calls that match no rule', () => {
+    const { status, stderr } = bench([`--input=${join(folder, 'pick.rec')}`, '--workers=1', '--only=carud,ocaml']);
+    expect(status, stderr).toBe(0);
+  });
+
+  it('says which peers are missing, and goes on', () => {
+    const env = { ...process.env, PATH: join(folder, 'nothing') };
+    const { stderr, labels } = bench([`--input=${folder}`, '--workers=1', '--only=carud,ocaml,maude'], env);
+    expect(labels).toEqual(['pick/carud/1']);
+    expect(stderr).toMatch(/ocamlopt is not installed.*\nmaude is not installed/);
   });
 
   it('fails when a subject gives other results', () => {

@@ -1,17 +1,20 @@
 /**
- * `termheap rewrite` beside Maude, where that is installed. All subjects must print the same normal forms.
+ * `termheap rewrite` beside native OCaml and Maude, where those are installed. All must print the same normal forms.
  *
- * `--input` is a REC file or a folder of them, and `--only` takes the names of files as well as of subjects.
+ * `--input` is a REC file or a folder of them. `--file` picks specifications by name, and so does `--only`.
  */
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Benchmark, BenchOptions, Row } from '../benchmark.js';
-import { sample, summarise } from '../measure.js';
-import { EXAMPLES, filesAt, nameOf, readInputs, writeForest } from './inputs.js';
-import { hasMaude, type Input, maude, type Outcome, type Subject, TERMHEAP } from './subjects.js';
+import { type Benchmark, type BenchOptions, type Row, UsageError } from '../benchmark.js';
+import { GEOMETRIC_MEAN, geometricMean, summarise } from '../measure.js';
+import { filesAt, nameOf, REVNAT, readInputs, usualFiles, writeSpec } from './inputs.js';
+import { type Input, isInstalled, type Outcome, PEERS, type Subject, termheap } from './subjects.js';
 
-const FOREST_TREES = 300;
+const COLLECTORS = ['carud', 'marksweep'];
+const GROWTH_SCALE = 0.04;
+/** A subject that has taken this long over one input is not run again. */
+const ENOUGH_SECONDS = 10;
 const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB'];
 /** META blocks are programs, so they run only on request. */
 const META = process.env.TERMHEAP_META === '1';
@@ -25,62 +28,89 @@ function peakMegabytes({ stats }: Outcome): number {
   return (Number(amount) * 1024 ** BYTE_UNITS.indexOf(unit)) / 1e6;
 }
 
-async function measure(input: Input, subjects: readonly Subject[], options: BenchOptions, folder: string) {
-  const { mode, runs } = options;
+/** Runs the subjects in turn, so that a change in the machine's load falls on all of them alike. */
+function outcomesOf(input: Input, subjects: readonly Subject[], { mode, runs }: BenchOptions, folder: string) {
   const flags = [...(META ? ['--meta'] : []), ...(mode === 'process' ? [] : ['--stats'])];
-  let expected: string | undefined;
-  const trials = subjects.map(({ subject, workers, prepare }) => {
-    const run = prepare(input, join(folder, 'input.maude'), flags);
-    return async (): Promise<Outcome> => {
-      const outcome = await run();
-      expected ??= outcome.results;
-      if (outcome.results === expected) return { ...outcome, results: '' };
-      throw new Error(`${input.name}: ${subject} with ${workers} worker(s) disagrees with ${subjects[0].subject}.`);
-    };
-  });
-  return (await sample(trials, runs)).flatMap((outcomes, i): Row[] => {
+  const outcomes = subjects.map((): Outcome[] => []);
+  const prepared: (() => Outcome)[] = [];
+  for (let run = 0; run < runs; run++) {
+    for (const [i, { subject, workers, prepare }] of subjects.entries()) {
+      if (outcomes[i].reduce((sum, { seconds }) => sum + seconds, 0) > ENOUGH_SECONDS) continue;
+      try {
+        prepared[i] ??= prepare(input, folder, flags);
+        const outcome = prepared[i]();
+        outcomes[i].push(outcome);
+        if (outcome.results !== outcomes[0][0].results) throw new Error(`disagrees with ${subjects[0].subject}.`);
+      } catch (error) {
+        throw new Error(`${input.name}: ${subject} with ${workers} worker(s) ${(error as Error).message}`);
+      }
+    }
+  }
+  return outcomes;
+}
+
+function measure(input: Input, subjects: readonly Subject[], options: BenchOptions, folder: string): Row[] {
+  return outcomesOf(input, subjects, options, folder).flatMap((outcomes, i): Row[] => {
     const { subject, workers } = subjects[i];
     const row = (name: string, unit: string, read: (outcome: Outcome) => number): Row => {
       return { case: name, subject, workers, unit, ...summarise(outcomes.map(read)) };
     };
-    const time = row(input.name, 's', mode === 'rewriting' ? rewritingSeconds : (outcome) => outcome.seconds);
-    if (mode !== 'growth' || subjects[i] === maude) return [time];
+    const time = row(input.name, 's', options.mode === 'rewriting' ? rewritingSeconds : (outcome) => outcome.seconds);
+    if (options.mode !== 'growth' || !COLLECTORS.includes(subject)) return [time];
     return [time, row(`${input.name}, peak heap`, 'MB', peakMegabytes)];
   });
 }
 
-/** How many times faster than Maude each other subject is, over all inputs. */
+/** How many times as fast as each peer the rewriter is: over all inputs, and on its worst one. */
 function speedUps(rows: readonly Row[], subjects: readonly Subject[]): Row[] {
-  const meanLog = ({ subject, workers }: Subject): number => {
-    const own = rows.filter((row) => row.subject === subject && row.workers === workers);
-    return own.reduce((sum, row) => sum + Math.log(row.value), 0) / own.length;
-  };
-  return subjects
-    .filter((each) => each !== maude)
-    .map((each) => {
-      const value = Math.exp(meanLog(maude) - meanLog(each));
-      return { case: 'geometric mean', subject: each.subject, workers: each.workers, value, unit: 'x Maude' };
-    });
+  const rowsOf = ({ subject, workers }: Subject): Row[] =>
+    rows.filter((row) => row.subject === subject && row.workers === workers);
+  const own = subjects.filter(({ subject }) => COLLECTORS.includes(subject));
+  return PEERS.filter((peer) => subjects.includes(peer)).flatMap((peer) =>
+    own.flatMap((each): Row[] => {
+      const theirs = rowsOf(peer);
+      const ratios = rowsOf(each).map(({ value }, i) => theirs[i].value / value);
+      const least = Math.min(...ratios);
+      const label = { subject: each.subject, workers: each.workers, unit: `x ${peer.title}` };
+      const mean = { ...label, case: GEOMETRIC_MEAN, value: geometricMean(ratios) };
+      const worst = { ...label, case: `worst: ${theirs[ratios.indexOf(least)].case}`, value: least };
+      return ratios.length > 1 ? [mean, worst] : [mean];
+    }),
+  );
+}
+
+function filesFor({ mode, scale, input, files: names }: BenchOptions, folder: string): string[] {
+  if (mode === 'growth') {
+    return [1, 10].map((factor) => writeSpec(folder, 'forest', GROWTH_SCALE * scale * factor, `${factor}x`));
+  }
+  const files = input === undefined ? usualFiles(folder, scale) : filesAt(input);
+  if (input === undefined && !existsSync(REVNAT)) console.error(`There is no ${REVNAT}, so it is left out.`);
+  const known = files.map(nameOf);
+  const unknown = names?.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new UsageError(`--file ${unknown}: the specifications are ${known.join(', ')}.`);
+  return files.filter((file) => names?.includes(nameOf(file)) ?? true);
 }
 
 async function runIn(folder: string, options: BenchOptions): Promise<Row[]> {
-  const { mode, scale, includes } = options;
-  const files =
-    mode === 'growth'
-      ? [1, 10].map((factor) => writeForest(join(folder, `${factor}x.rec`), Math.ceil(FOREST_TREES * scale) * factor))
-      : filesAt(options.input ?? EXAMPLES);
-  const available = mode !== 'rewriting' && hasMaude() ? [...TERMHEAP, maude] : TERMHEAP;
-  if (mode !== 'rewriting' && !available.includes(maude)) console.error('Maude is not installed, so it is left out.');
+  const { mode, includes, workers = [1, 2] } = options;
+  const files = filesFor(options, folder);
+  const own = COLLECTORS.flatMap((collector) => workers.map((count) => termheap(collector, count)));
+  const all = mode === 'rewriting' ? own : [...own, ...PEERS];
   const namedFiles = files.filter((file) => includes(nameOf(file)));
-  const namedSubjects = available.filter(({ subject }) => includes(subject));
+  const namedSubjects = all.filter(({ subject }) => includes(subject));
   if (namedFiles.length + namedSubjects.length === 0) return [];
-  const subjects = namedSubjects.length > 0 ? namedSubjects : available;
+  const wanted = namedSubjects.length > 0 ? namedSubjects : all;
+  const missing: Subject[] = PEERS.filter((peer) => {
+    if (!wanted.includes(peer) || isInstalled(peer.program)) return false;
+    console.error(`${peer.program} is not installed, so ${peer.title} is left out.`);
+    return true;
+  });
+  const subjects = wanted.filter((subject) => !missing.includes(subject));
+  if (subjects.length === 0) throw new Error('none of the subjects is installed.');
 
-  const rows: Row[] = [];
-  for (const input of await readInputs(namedFiles.length > 0 ? namedFiles : files, META)) {
-    rows.push(...(await measure(input, subjects, options, folder)));
-  }
-  return mode === 'process' && subjects.includes(maude) ? [...rows, ...speedUps(rows, subjects)] : rows;
+  const inputs = await readInputs(namedFiles.length > 0 ? namedFiles : files, META);
+  const rows = inputs.flatMap((input) => measure(input, subjects, options, folder));
+  return mode === 'process' ? [...rows, ...speedUps(rows, subjects)] : rows;
 }
 
 export const benchmark: Benchmark = {

@@ -1,11 +1,28 @@
 /** The specifications that the benchmark runs. */
-import { readdirSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readSpec, type SpecWarning } from '@termheap/rewrite';
 import type { Input } from './subjects.js';
 
-export const EXAMPLES = fileURLToPath(new URL('examples', import.meta.resolve('@termheap/demo/package.json')));
+const EXAMPLES = fileURLToPath(new URL('examples', import.meta.resolve('@termheap/demo/package.json')));
+const SPECS = fileURLToPath(new URL('../../src/rewrite/specs', import.meta.url));
+const SHARED = process.env.TERMHEAP_SHARED ?? fileURLToPath(new URL('../../../../../shared', import.meta.url));
+/** The competition's specifications are not part of this repository. */
+export const REVNAT = join(SHARED, 'rec', 'revnat10000.rec');
+
+/** The number that stands for `SIZE` in each file of specs/, so that the work follows the scale. */
+const SIZES = {
+  binary: (scale) => 2500 * Math.sqrt(scale),
+  derive: (scale) => 100 * scale,
+  fibonacci: (scale) => 36 + Math.log(scale) / Math.log(1.7),
+  forest: (scale) => 8000 * scale,
+  permutations: (scale) => 9 + Math.log10(scale),
+  primes: (scale) => 4000 * Math.cbrt(scale),
+  sort: (scale) => 2000 * Math.cbrt(scale),
+  takeuchi: (scale) => 13 + Math.log(scale) / Math.log(7),
+  words: (scale) => 1000 * Math.sqrt(scale),
+} satisfies Record<string, (scale: number) => number>;
 
 export function nameOf(path: string): string {
   return basename(path, '.rec');
@@ -34,47 +51,18 @@ export async function readInputs(paths: readonly string[], meta: boolean): Promi
   return inputs;
 }
 
-function unary(count: number): string {
-  return `${'s('.repeat(count)}zero${')'.repeat(count)}`;
+/** Writes one of the benchmark's own specifications into `folder`, and returns its path. */
+export function writeSpec(folder: string, spec: keyof typeof SIZES, scale: number, name: string = spec): string {
+  const size = Math.max(1, Math.round(SIZES[spec](scale)));
+  const text = readFileSync(join(SPECS, `${spec}.rec`), 'utf8');
+  const path = join(folder, `${name}.rec`);
+  copyFileSync(join(EXAMPLES, 'naturals.rec'), join(folder, 'naturals.rec'));
+  writeFileSync(path, text.replace(/\bSIZE\b(?=[,)])/g, `${'s('.repeat(size)}zero${')'.repeat(size)}`));
+  return path;
 }
 
-/** Grows a forest of trees with 1,023 inner nodes each, mirrors it and folds it: time and memory follow `trees`. */
-export function writeForest(path: string, trees: number): string {
-  const text = `REC-SPEC Forest
-SORTS Nat Tree
-CONS
-  zero : -> Nat
-  s : Nat -> Nat
-  red : -> Tree
-  blue : -> Tree
-  node : Tree Tree -> Tree
-OPNS
-  tree : Nat Tree -> Tree
-  forest : Nat -> Tree
-  mirror : Tree -> Tree
-  mix : Tree Tree -> Tree
-  colour : Tree -> Tree
-VARS
-  N : Nat
-  L R : Tree
-RULES
-  tree(zero, L) -> L
-  tree(s(N), L) -> node(tree(N, red), tree(N, blue))
-  forest(zero) -> red
-  forest(s(N)) -> node(tree(${unary(10)}, red), forest(N))
-  mirror(node(L, R)) -> node(mirror(R), mirror(L))
-  mirror(red) -> red
-  mirror(blue) -> blue
-  mix(red, L) -> L
-  mix(blue, red) -> blue
-  mix(blue, blue) -> red
-  colour(node(L, R)) -> mix(colour(L), colour(R))
-  colour(red) -> red
-  colour(blue) -> blue
-EVAL
-  colour(mirror(forest(${unary(trees)})))
-END-SPEC
-`;
-  writeFileSync(path, text);
-  return path;
+/** The benchmark's own specifications, and at full scale revnat10000 if it is there. */
+export function usualFiles(folder: string, scale: number): string[] {
+  const own = (Object.keys(SIZES) as (keyof typeof SIZES)[]).map((spec) => writeSpec(folder, spec, scale));
+  return scale >= 1 && existsSync(REVNAT) ? [...own, REVNAT] : own;
 }

@@ -37,9 +37,27 @@ export function toMaude({ sorts, symbols, rules, terms }: Spec): string {
   ].join('\n');
 }
 
-/** The results in Maude's output, as `termheap rewrite` prints them. */
-export function fromMaude({ symbols }: Spec, output: string): string {
-  return Array.from(output.matchAll(/^result \S+: (.*)$/gm), ([, term]) => {
-    return `${term.replaceAll(' ', '').replace(/f(\d+)/g, (_, index) => symbols[Number(index)].name)}\n`;
-  }).join('');
+const [F, ZERO, SPACE, LINE_FEED] = Buffer.from('f0 \n');
+const PIECE_BYTES = 2 ** 16;
+
+/** The results in Maude's output, as `termheap rewrite` prints them. A piece is valid until the next is asked for. */
+export function* fromMaude({ symbols }: Spec, output: Buffer): Generator<Uint8Array> {
+  const names = symbols.map(({ name }) => Buffer.from(name));
+  const piece = Buffer.alloc(names.reduce((most, name) => Math.max(most, PIECE_BYTES + name.length), 0) + 1);
+  let length = 0;
+  for (let at = output.indexOf('result S'); at >= 0; at = output.indexOf('result S', at)) {
+    at = output.indexOf(': ', at) + 2;
+    for (let byte = 0; byte !== LINE_FEED && at < output.length; ) {
+      byte = output[at++];
+      if (byte === F) {
+        let index = 0;
+        while (output[at] >= ZERO && output[at] <= ZERO + 9) index = 10 * index + output[at++] - ZERO;
+        for (const letter of names[index]) piece[length++] = letter;
+      } else if (byte !== SPACE) piece[length++] = byte;
+      if (length < PIECE_BYTES) continue;
+      yield piece.subarray(0, length);
+      length = 0;
+    }
+  }
+  yield piece.subarray(0, length);
 }

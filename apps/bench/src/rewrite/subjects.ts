@@ -1,16 +1,17 @@
-/** The engines that the benchmark runs, each as a whole process. */
-import { execFile, spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+/** The engines that the benchmark runs, each as a whole process that writes to a file. */
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import type { Spec } from '@termheap/rewrite';
 import { fromMaude, MAUDE_FLAGS, toMaude } from './maude.js';
+import { OCAMLOPT_FLAGS, toOCaml } from './ocaml.js';
 
 const DEMO = new URL(import.meta.resolve('@termheap/demo/package.json'));
 const MAIN = fileURLToPath(new URL(JSON.parse(readFileSync(DEMO, 'utf8')).bin.termheap, DEMO));
-const MAX_OUTPUT_BYTES = 2 ** 28;
-/** Maude recurses on the machine's stack, so it gets all that the system allows. */
-const MAUDE = 'ulimit -s "$(ulimit -H -s)"; exec maude "$@"';
+/** The peers recurse on the machine's stack, so they get all that the system allows. */
+const WITH_FULL_STACK = ['sh', '-c', 'ulimit -s "$(ulimit -H -s)"; exec "$@"', 'sh'];
 
 export interface Input {
   readonly name: string;
@@ -19,6 +20,7 @@ export interface Input {
 }
 
 export interface Outcome {
+  /** A hash of the normal forms. */
   readonly results: string;
   readonly seconds: number;
   /** What `--stats` said, if it was asked. */
@@ -28,44 +30,75 @@ export interface Outcome {
 export interface Subject {
   readonly subject: string;
   readonly workers: number;
-  /** Does what is not to be timed, and returns one run. `scratch` is a path for a file of its own. */
-  prepare(input: Input, scratch: string, flags: readonly string[]): () => Promise<Outcome>;
+  /** Does what is not to be timed, and returns one run. It may write files in `folder`. */
+  prepare(input: Input, folder: string, flags: readonly string[]): () => Outcome;
 }
 
-async function timed(command: string, args: readonly string[]): Promise<Outcome> {
+export interface Peer extends Subject {
+  readonly title: string;
+  /** The program that it needs. */
+  readonly program: string;
+}
+
+/** `translate` turns the output into the text that `termheap rewrite` prints. */
+function timed(
+  [command, ...args]: readonly string[],
+  folder: string,
+  translate = (output: Buffer): Iterable<Uint8Array> => [output],
+): Outcome {
+  const path = join(folder, 'output');
+  const file = openSync(path, 'w');
   const start = performance.now();
-  const { stdout, stderr } = await promisify(execFile)(command, args, { maxBuffer: MAX_OUTPUT_BYTES });
-  return { results: stdout, stats: stderr, seconds: (performance.now() - start) / 1000 };
+  const { error, status, signal, stderr } = spawnSync(command, args, { stdio: ['ignore', file, 'pipe'] });
+  const seconds = (performance.now() - start) / 1000;
+  closeSync(file);
+  if (status !== 0)
+    throw new Error(`ended with ${error?.message ?? signal ?? `status ${status}`}. ${stderr ?? ''}`.trim());
+  const hash = createHash('sha256');
+  for (const piece of translate(readFileSync(path))) hash.update(piece);
+  rmSync(path);
+  return { results: hash.digest('hex'), stats: String(stderr), seconds };
 }
 
-export const TERMHEAP: readonly Subject[] = ['carud', 'marksweep'].flatMap((collector) =>
-  [1, 2].map((workers) => ({
+export function termheap(collector: string, workers: number): Subject {
+  const command = [process.execPath, MAIN, 'rewrite', `--collector=${collector}`, `--workers=${workers}`];
+  return {
     subject: collector,
     workers,
-    prepare: (input, _, flags) => () =>
-      timed(process.execPath, [
-        MAIN,
-        'rewrite',
-        input.path,
-        `--collector=${collector}`,
-        `--workers=${workers}`,
-        ...flags,
-      ]),
-  })),
-);
+    prepare:
+      ({ path }, folder, flags) =>
+      () =>
+        timed([...command, ...flags, path], folder),
+  };
+}
 
-export const maude: Subject = {
-  subject: 'maude',
-  workers: 1,
-  prepare({ spec }, scratch) {
-    writeFileSync(scratch, toMaude(spec));
-    return async () => {
-      const outcome = await timed('sh', ['-c', MAUDE, 'sh', ...MAUDE_FLAGS, scratch]);
-      return { ...outcome, results: fromMaude(spec, outcome.results) };
-    };
+export const PEERS: readonly Peer[] = [
+  {
+    subject: 'ocaml',
+    title: 'OCaml',
+    program: 'ocamlopt',
+    workers: 1,
+    prepare({ spec }, folder) {
+      const [source, native] = [join(folder, 'rules.ml'), join(folder, 'rules')];
+      writeFileSync(source, toOCaml(spec));
+      timed([...WITH_FULL_STACK, 'ocamlopt', ...OCAMLOPT_FLAGS, source, '-o', native], folder);
+      return () => timed([...WITH_FULL_STACK, native], folder);
+    },
   },
-};
+  {
+    subject: 'maude',
+    title: 'Maude',
+    program: 'maude',
+    workers: 1,
+    prepare({ spec }, folder) {
+      const source = join(folder, 'rules.maude');
+      writeFileSync(source, toMaude(spec));
+      return () =>
+        timed([...WITH_FULL_STACK, 'maude', ...MAUDE_FLAGS, source], folder, (output) => fromMaude(spec, output));
+    },
+  },
+];
 
-export function hasMaude(): boolean {
-  return spawnSync('maude', ['--version']).status === 0;
+export function isInstalled(program: string): boolean {
+  return spawnSync(program, ['--version']).status === 0;
 }
