@@ -57,7 +57,8 @@ describe('rewrite', () => {
 
   it('finishes terms that fit the heap only one at a time', async () => {
     const rules = `${DOUBLE}\ng(z, Y) -> Y\ng(s(X), Y) -> g(X, f(Y))`;
-    const text = spec(rules, `g(${unary(14)}, s(z))\n`.repeat(9));
+    // With a third constructor, the numbers take nodes.
+    const text = spec(`${rules}\nf(c) -> c`, `g(${unary(14)}, s(z))\n`.repeat(9));
     let bytes = 0;
     for await (const piece of rewriteToText(text, { workers: 4, maxBytes: 2 ** 19 })) bytes += piece.length;
     expect(bytes).toBe(9 * (unary(2 ** 14).length + 1));

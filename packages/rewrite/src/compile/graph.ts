@@ -2,7 +2,7 @@
 import { type Rule, type Spec, type SpecSymbol, sidesOf, subterms } from '../rec/spec.js';
 
 /** Tarjan's strongly connected components, without recursion. Each comes after all that it can reach. */
-function components(edges: readonly (readonly number[])[]): number[][] {
+export function components(edges: readonly (readonly number[])[]): number[][] {
   const found: number[][] = [];
   const open: number[] = [];
   /** 0 until a node is met, then the lowest height in `open` that it reaches, and Infinity once it has its component. */
@@ -33,7 +33,7 @@ function components(edges: readonly (readonly number[])[]): number[][] {
 }
 
 export class CallGraph {
-  /** The operations, with those that reach each other by tail calls together. Each group becomes one loop. */
+  /** The operations, with those that reach each other by jumps together. Each group becomes one loop. */
   readonly groups: readonly (readonly SpecSymbol[])[];
   private readonly rules: Rule[][];
   private readonly component: number[] = [];
@@ -43,19 +43,15 @@ export class CallGraph {
     this.rules = symbols.map(() => []);
     for (const rule of rules) this.rules[rule.left.symbol.index].push(rule);
 
-    const tailCalls = this.rules.map((own) =>
-      own.flatMap(({ right }) => (right.kind === 'application' ? [right.symbol.index] : [])),
-    );
-    this.groups = components(tailCalls)
-      .map((group) => group.map((index) => symbols[index]))
-      .filter(([first]) => this.isOperation(first));
-
     const calls = this.rules.map(callees);
     for (const [number, members] of components(calls).entries()) {
       for (const member of members) this.component[member] = number;
       const recurses = (callee: number): boolean => this.component[callee] === number || this.unbounded.has(callee);
       if (members.some((member) => calls[member].some(recurses))) for (const each of members) this.unbounded.add(each);
     }
+    this.groups = components(this.rules.map((own) => own.flatMap((rule) => this.jumpOf(rule))))
+      .map((group) => group.map((index) => symbols[index]))
+      .filter(([first]) => this.isOperation(first));
   }
 
   rulesOf(symbol: SpecSymbol): readonly Rule[] {
@@ -73,6 +69,19 @@ export class CallGraph {
 
   callEachOther(first: SpecSymbol, second: SpecSymbol): boolean {
     return this.component[first.index] === this.component[second.index];
+  }
+
+  /** The operation of a tail call, or of the only call under constructors that may recurse: see spines.ts. */
+  private jumpOf({ right }: Rule): number[] {
+    const outermost: number[] = [];
+    const pending = [right];
+    for (const term of pending) {
+      if (term.kind === 'variable') continue;
+      if (!this.isOperation(term.symbol)) for (const arg of term.args) pending.push(arg);
+      else if (term === right || (term.args.length > 0 && this.isUnbounded(term.symbol)))
+        outermost.push(term.symbol.index);
+    }
+    return outermost.length === 1 ? outermost : [];
   }
 }
 

@@ -1,13 +1,16 @@
 /**
  * Writes the function for one group of operations: their decision trees inside one loop, which a tail call continues.
+ * So does other recursion that goes one way only: see spines.ts.
  *
  * The parameters a0, a1, ... are borrowed. Where a tail call passes an owned value, nobody else is left to release it,
- * so each parameter gets a holder h0, h1, ...: an owned reference that keeps it alive, or 0 while the caller does.
+ * so such a parameter gets a holder h0, h1, ...: an owned reference that keeps it alive, or 0 while the caller does.
  */
 import type { SpecSymbol } from '../rec/spec.js';
+import { construct, hasForm, release, retain } from './forms.js';
 import { type Comparison, decisionTree, type Leaf, leavesOf, type Switch, type Tree } from './match.js';
-import { construct, POLL, release, retain, Steps, type Unit } from './steps.js';
-import { type Applied, isConstant, isOwned, needed, type Value } from './values.js';
+import { Frames, type Spine, spineOf } from './spines.js';
+import { POLL, Steps, type Unit } from './steps.js';
+import { type Applied, isComputed, isConstant, isOwned, needed, type Value } from './values.js';
 
 function numbered(letter: string, count: number): string[] {
   return Array.from({ length: count }, (_, i) => `${letter}${i}`);
@@ -17,12 +20,31 @@ function parametersOf(symbol: SpecSymbol): string[] {
   return numbered('a', symbol.argumentSorts.length);
 }
 
+function callOf({ path }: Spine): Applied {
+  return path[path.length - 1];
+}
+
+/** The parameters to which a jump passes an owned value, or a part of another such parameter. */
+function heldParameters(jumps: readonly Applied[]): number[] {
+  const held = new Set<number>();
+  const heirs = new Map<number, number[]>();
+  for (const [i, arg] of jumps.flatMap(({ args }) => [...args.entries()])) {
+    if (isOwned(arg)) held.add(i);
+    else if (arg.kind === 'place' && !arg.flat && !heirs.get(arg.root)?.push(i)) heirs.set(arg.root, [i]);
+  }
+  for (const parameter of held) for (const heir of heirs.get(parameter) ?? []) held.add(heir);
+  return [...held];
+}
+
 export class GroupWriter {
   private readonly lines: string[];
   private readonly members: ReadonlySet<SpecSymbol>;
   private readonly trees: readonly Tree[];
   private readonly parameters: readonly string[];
-  private readonly holders: readonly string[];
+  private readonly held: readonly number[];
+  /** By the right side. */
+  private readonly spines = new Map<Value, Spine>();
+  private readonly frames: Frames | undefined;
   private readonly loops: boolean;
   /** The values that the enclosing blocks have computed. Later rules use them too. */
   private readonly inScope = new Set<Value>();
@@ -36,11 +58,17 @@ export class GroupWriter {
     this.lines = unit.lines;
     this.members = new Set(group);
     this.current = group[0];
-    this.trees = group.map((symbol) => decisionTree(unit.graph.rulesOf(symbol), unit.values));
+    this.trees = group.map((symbol) => decisionTree(unit.graph.rulesOf(symbol), unit.values, unit.layout));
     this.parameters = group.map(parametersOf).reduce((most, each) => (each.length > most.length ? each : most));
-    const jumps = this.trees.flatMap(leavesOf).filter(({ result }) => this.isJump(result));
-    this.loops = jumps.length > 0;
-    this.holders = jumps.some(({ result }) => result.args.some(isOwned)) ? numbered('h', this.parameters.length) : [];
+    for (const { result } of this.trees.flatMap(leavesOf)) {
+      const spine = spineOf(result, (value) => value.kind !== 'place' && this.members.has(value.symbol), unit);
+      if (spine) this.spines.set(result, spine);
+    }
+    const spines = [...this.spines.values()];
+    const framed = spines.filter(({ path }) => path.length > 1);
+    this.loops = spines.length > 0;
+    this.held = heldParameters(spines.map(callOf));
+    this.frames = framed.length > 0 ? new Frames(unit, framed) : undefined;
   }
 
   write(): void {
@@ -55,20 +83,30 @@ export class GroupWriter {
       }
       lines.push(`function g${index}(${['state', ...parameters].join(', ')}) {`);
     }
-    for (const holder of this.holders) lines.push(`let ${holder} = 0;`);
+    for (const i of this.held) lines.push(`let h${i} = 0;`);
+    if (this.frames) lines.push(this.frames.begin(), 'descent:');
     if (this.loops) lines.push(this.unit.counting ? 'for (let turns = 0; ; turns++) {' : 'for (;;) {');
     if (group.length > 1) lines.push('switch (state) {');
     for (const [i, symbol] of group.entries()) {
       this.current = symbol;
       this.block(group.length > 1 ? `case ${symbol.index}:` : '', () => this.tree(this.trees[i]));
-      // No rule applies, so the term is a normal form.
-      this.leave(construct(this.unit.values.headers[symbol.index], parametersOf(symbol).map(retain)), 0);
+      this.leave(this.irreducible(symbol), 0);
     }
-    lines.push('}'.repeat(1 + Number(this.loops) + Number(group.length > 1)));
+    lines.push('}'.repeat(Number(this.loops) + Number(group.length > 1)));
+    if (this.frames) lines.push(this.releaseHolders(), this.frames.end().join('\n'));
+    lines.push('}');
   }
 
-  private isJump(value: Value): boolean {
-    return value.kind !== 'place' && this.members.has(value.symbol);
+  /** If no rule applies, the call is a normal form. In a closed sort that never happens. */
+  private irreducible(symbol: SpecSymbol): string {
+    const { layout } = this.unit;
+    const form = layout.forms[symbol.index];
+    const args = parametersOf(symbol);
+    return layout.sorts[form.sort].closed ? '-1' : construct(layout, form, args, args.map(retain));
+  }
+
+  private releaseHolders(): string {
+    return this.held.map((i) => release(`h${i}`)).join(' ');
   }
 
   private missing(roots: readonly Value[]): Value[] {
@@ -115,19 +153,22 @@ export class GroupWriter {
     }
   }
 
-  private switch({ place, cases }: Switch): void {
+  private switch({ place, cases, isComplete }: Switch): void {
+    const { layout } = this.unit;
     const [code] = this.provide([place]);
-    for (const [i, [symbol, branch]] of cases.entries()) {
-      const header = this.unit.values.headers[symbol.index];
-      const test = symbol.argumentSorts.length === 0 ? code : `${code} > 0 && words[${code}]`;
-      // A chain of `else if` nests, and a long one would be deep.
-      if (i === 0 && cases.length > 2) this.lines.push(`switch (${code} > 0 ? words[${code}] : ${code}) {`);
-      const mark = this.open(
-        cases.length > 2 ? `case ${header}:` : `${i > 0 ? 'else ' : ''}if (${test} === ${header})`,
-      );
+    const forms = cases.map(([test]) => (typeof test === 'number' ? undefined : layout.forms[test.index]));
+    // A chain of `else if` nests, and a long one would be deep. But a successor has no one number to switch on.
+    const isChain = cases.length <= 2 || forms.some((form) => form?.kind === 'successor');
+    if (!isChain) this.lines.push(`switch (${forms.some(Boolean) ? `${code} > 0 ? words[${code}] : ` : ''}${code}) {`);
+    for (const [i, [test, branch]] of cases.entries()) {
+      const form = forms[i];
+      const isSure = isComplete && i === cases.length - 1;
+      const condition = isSure ? '' : `if (${form ? hasForm(layout, form, code) : `${code} === ${test}`})`;
+      const label = isSure ? 'default:' : `case ${form?.header ?? test}:`;
+      const mark = this.open(isChain ? `${i > 0 ? 'else ' : ''}${condition}` : label);
       this.tree(branch);
       this.close(mark);
-      if (cases.length > 2) this.lines.push(i === cases.length - 1 ? '}' : 'break;');
+      if (!isChain) this.lines.push(i === cases.length - 1 ? '}' : 'break;');
     }
   }
 
@@ -139,13 +180,16 @@ export class GroupWriter {
 
   private comparison({ left, right, equal }: Comparison): string {
     const [first, second] = this.provide([left, right]);
-    if (left.kind === 'immediate' || right.kind === 'immediate') return `${first} ${equal ? '===' : '!=='} ${second}`;
+    if (left.flat || right.flat) return `${first} ${equal ? '===' : '!=='} ${second}`;
     return `${equal ? '' : '!'}equal(${first}, ${second})`;
   }
 
   /** Writes a right side. It ends in `return` or `continue`, and owns nothing else by then. */
   private apply(result: Value): void {
-    const roots = this.isJump(result) ? result.args : [result];
+    const found = this.spines.get(result);
+    // A condition may have made the recursive call already.
+    const spine = found && !this.inScope.has(callOf(found)) ? found : undefined;
+    const roots = spine ? [...spine.sides, ...callOf(spine).args] : [result];
     const missing = this.missing(roots);
     const uses = new Map<Value, number>();
     for (const value of [...roots, ...missing.flatMap((each) => each.args)])
@@ -153,36 +197,38 @@ export class GroupWriter {
     for (const value of this.trail) if (isOwned(value) && !uses.has(value)) this.lines.push(release(value.code));
     const steps = new Steps(this.unit, this.current, uses);
     steps.compute(missing);
-    if (this.isJump(result)) this.jump(result as Applied, steps);
+    if (spine && spine.path.length > 1) this.lines.push((this.frames as Frames).push(spine, steps));
+    if (spine) this.jump(callOf(spine), steps);
     else this.leave(steps.take(result), 1);
   }
 
   private leave(result: string, rewrites: number): void {
     const { lines } = this;
     if (this.unit.counting) lines.push(`rewrites[0] += ${this.loops ? 'turns + ' : ''}${rewrites};`);
-    if (this.holders.length === 0) lines.push(`return ${result};`);
-    else lines.push(`{ const result = ${result}; ${this.holders.map(release).join(' ')} return result; }`);
+    if (this.frames) lines.push(`result = ${result}; break descent;`);
+    else if (this.held.length === 0) lines.push(`return ${result};`);
+    else lines.push(`{ const result = ${result}; ${this.releaseHolders()} return result; }`);
   }
 
   private jump({ symbol, args }: Applied, steps: Steps): void {
-    const { lines, holders } = this;
-    const unused = new Set(holders);
+    const { lines, held } = this;
+    const unused = new Set(held.map((i) => `h${i}`));
     const holderOf = (arg: Value | undefined): string => {
       if (arg && isOwned(arg)) return steps.take(arg);
-      if (arg?.kind !== 'place') return '0';
-      const holder = holders[arg.root];
+      if (arg?.kind !== 'place' || arg.flat || !held.includes(arg.root)) return '0';
+      const holder = `h${arg.root}`;
       return unused.delete(holder) ? holder : `${holder} > 0 ? ${retain(arg.code)} : 0`;
     };
     const assignments = [
       ...args.map((arg, i) => [`a${i}`, steps.borrow(arg)]),
-      ...holders.map((holder, i) => [holder, holderOf(args[i])]),
+      ...held.map((i) => [`h${i}`, holderOf(args[i])]),
     ].filter(([target, source]) => target !== source);
     for (const [target, source] of assignments) lines.push(`const ${target}next = ${source};`);
     for (const holder of unused) lines.push(release(holder));
     for (const [target] of assignments) lines.push(`${target} = ${target}next;`);
     if (symbol !== this.current) lines.push(`state = ${symbol.index};`);
     // A turn that makes nothing only walks down a term, and is too short to be worth a look at the other workers.
-    if (this.unit.parallel && args.some(isOwned)) lines.push(POLL);
+    if (this.unit.parallel && args.some(isComputed)) lines.push(POLL);
     lines.push('continue;');
   }
 }

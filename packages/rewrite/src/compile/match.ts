@@ -4,6 +4,7 @@
  * A run of rules that all look at one place becomes one switch on it. A rule that does not look there comes after the
  * switch, and is not copied into each branch: so the order of the rules holds, and the code grows as the rules do.
  */
+import type { Layout } from '../engine/layout.js';
 import { foldTerm, type Rule, type SpecSymbol, type SpecTerm } from '../rec/spec.js';
 import { isConstant, type Place, type Value, type Values } from './values.js';
 
@@ -19,21 +20,26 @@ export interface Leaf {
   readonly result: Value;
 }
 
+/** What a place is to be: this immediate, or a term of this symbol, which has arguments. */
+export type Test = number | SpecSymbol;
+
 export interface Switch {
   readonly place: Place;
-  readonly cases: readonly (readonly [SpecSymbol, Tree])[];
+  /** Whether one of the cases is sure to hold. */
+  readonly isComplete: boolean;
+  readonly cases: readonly (readonly [Test, Tree])[];
 }
 
 /** What to try, in order, until a rule applies. */
 export type Tree = readonly (Leaf | Switch)[];
 
 interface Row extends Leaf {
-  /** The symbols that are still to be found. */
-  readonly tests: Map<Place, SpecSymbol>;
+  /** What is still to be found. */
+  readonly tests: Map<Place, Test>;
 }
 
-function rowOf(rule: Rule, values: Values): Row {
-  const tests = new Map<Place, SpecSymbol>();
+function rowOf(rule: Rule, values: Values, layout: Layout): Row {
+  const tests: [Place, Test][] = [];
   const variables = new Map<string, Place>();
   const conditions: Comparison[] = [];
   /** A subterm of the left side is a normal form that exists already, so the right side need not make it again. */
@@ -50,9 +56,13 @@ function rowOf(rule: Rule, values: Values): Row {
       else variables.set(pattern.name, place);
       return first ?? place;
     }
-    tests.set(place, pattern.symbol);
-    const args = pattern.args.map((arg, i) => match(arg, values.child(place, i)));
-    const value = values.apply(pattern.symbol, args);
+    const { symbol } = pattern;
+    const before = tests.length;
+    tests.push([place, pattern.args.length === 0 ? layout.forms[symbol.index].header : symbol]);
+    const args = pattern.args.map((arg, i) => match(arg, values.child(place, symbol, i)));
+    const value = values.apply(symbol, args);
+    if (value.kind === 'immediate' && args.length > 0)
+      tests.splice(before, Infinity, [values.whole(place), Number(value.code)]);
     if (!isConstant(value)) matched.set(value, place);
     return matched.get(value) ?? value;
   };
@@ -61,11 +71,11 @@ function rowOf(rule: Rule, values: Values): Row {
       term.kind === 'variable' ? (variables.get(term.name) as Place) : apply(term.symbol, args),
     );
 
-  for (const [i, pattern] of rule.left.args.entries()) match(pattern, values.parameter(i));
+  for (const [i, pattern] of rule.left.args.entries()) match(pattern, values.parameter(rule.left.symbol, i));
   for (const { left, right, equal } of rule.conditions) {
     conditions.push({ left: evaluate(left), right: evaluate(right), equal });
   }
-  return { tests, conditions, result: evaluate(rule.right) };
+  return { tests: new Map(tests), conditions, result: evaluate(rule.right) };
 }
 
 /** Of the places that `rows[start]` can look at now, the one that the longest run of rows looks at. */
@@ -81,7 +91,7 @@ function bestPlace(rows: readonly Row[], start: number): { place: Place; end: nu
   return best;
 }
 
-function treeOf(rows: readonly Row[]): Tree {
+function treeOf(rows: readonly Row[], isComplete: (place: Place, cases: number) => boolean): Tree {
   const tree: (Leaf | Switch)[] = [];
   for (let start = 0; start < rows.length; ) {
     const best = bestPlace(rows, start);
@@ -90,22 +100,27 @@ function treeOf(rows: readonly Row[]): Tree {
       if (rows[start++].conditions.length === 0) break;
       continue;
     }
-    const branches = new Map<SpecSymbol, Row[]>();
+    const branches = new Map<Test, Row[]>();
     for (const row of rows.slice(start, best.end)) {
-      const symbol = row.tests.get(best.place) as SpecSymbol;
+      const test = row.tests.get(best.place) as Test;
       row.tests.delete(best.place);
-      if (!branches.get(symbol)?.push(row)) branches.set(symbol, [row]);
+      if (!branches.get(test)?.push(row)) branches.set(test, [row]);
     }
-    const cases: [SpecSymbol, Tree][] = [];
-    for (const [symbol, branch] of branches) cases.push([symbol, treeOf(branch)]);
-    tree.push({ place: best.place, cases });
+    const cases: [Test, Tree][] = [];
+    for (const [test, branch] of branches) cases.push([test, treeOf(branch, isComplete)]);
+    tree.push({ place: best.place, cases, isComplete: isComplete(best.place, cases.length) });
     start = best.end;
   }
   return tree;
 }
 
-export function decisionTree(rules: readonly Rule[], values: Values): Tree {
-  return treeOf(rules.map((rule) => rowOf(rule, values)));
+export function decisionTree(rules: readonly Rule[], values: Values, layout: Layout): Tree {
+  const isComplete = ({ sort, isWhole }: Place, cases: number): boolean =>
+    !isWhole && layout.sorts[sort].closed && cases === layout.sorts[sort].constructors;
+  return treeOf(
+    rules.map((rule) => rowOf(rule, values, layout)),
+    isComplete,
+  );
 }
 
 export function leavesOf(tree: Tree): Leaf[] {

@@ -14,6 +14,7 @@ import {
   sidesOf,
   subterms,
 } from '../rec/spec.js';
+import type { Sorts } from './sorts.js';
 
 /** Bounds on the new code: constructors removed from one call, arguments, and rules in all. */
 const MAX_UNFOLDINGS = 3;
@@ -94,7 +95,10 @@ class Specialiser {
   private readonly unfolded = new Map<string, Operation | undefined>();
   private budget = MAX_NEW_RULES;
 
-  constructor({ symbols, rules }: Spec) {
+  constructor(
+    { symbols, rules }: Spec,
+    private readonly sorts: Sorts,
+  ) {
     this.symbols = [...symbols];
     const bySymbol = new Map<SpecSymbol, Rule[]>();
     for (const rule of rules) if (!bySymbol.get(rule.left.symbol)?.push(rule)) bySymbol.set(rule.left.symbol, [rule]);
@@ -109,7 +113,7 @@ class Specialiser {
       const operation = this.operations.get(term.symbol);
       if (operation) return this.call(operation, args, removable);
       const copy = application(term.symbol, args);
-      if (lone.has(term)) removable.add(copy);
+      if (lone.has(term) && this.sorts.shapeOf(term.symbol.sort).kind === 'nodes') removable.add(copy);
       return copy;
     };
     return mapSides(rule, (side) => foldTerm(side, visit));
@@ -139,7 +143,8 @@ class Specialiser {
     const fits = argumentSorts.length <= MAX_ARITY && operation.rules.length < this.budget;
     if (!fits || !isWorthUnfolding(operation, position)) return undefined;
     const symbol = this.declare({ ...operation.symbol, argumentSorts });
-    const source = operation.unfoldings > 0 ? operation.rules : [...operation.rules, this.stuckRule(operation.symbol)];
+    const mayStick = operation.unfoldings === 0 && this.sorts.isPartial(operation.symbol);
+    const source = mayStick ? [...operation.rules, this.stuckRule(operation.symbol)] : operation.rules;
     const rules = source.flatMap((rule) => unfoldRule(rule, position, removed, symbol));
     const derived = { symbol, rules, unfoldings: operation.unfoldings + 1 };
     this.budget -= rules.length;
@@ -162,13 +167,12 @@ class Specialiser {
 }
 
 /** Returns a specification with the same normal forms. Its new symbols have the names of those they come from. */
-export function specialise(spec: Spec): Spec {
-  const specialiser = new Specialiser(spec);
-  const reached = new Set<SpecSymbol>();
+export function specialise(spec: Spec, sorts: Sorts): Spec {
+  const specialiser = new Specialiser(spec, sorts);
+  const reached = new Set(sorts.evaluated);
   const reach = (roots: readonly SpecTerm[]): void => {
     for (const term of subterms(roots)) if (term.kind === 'application') reached.add(term.symbol);
   };
-  reach(spec.terms);
   const rules: Rule[] = [];
   for (const symbol of reached) {
     for (const rule of specialiser.operations.get(symbol)?.rules ?? []) {

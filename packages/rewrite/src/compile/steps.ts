@@ -4,8 +4,11 @@
  * A call borrows its arguments and returns an owned result. A build takes over its arguments. So an owned value moves
  * into a node at its last use, or is released right after it, and only what is borrowed or needed again is retained.
  */
+import type { Layout } from '../engine/layout.js';
 import type { SpecSymbol } from '../rec/spec.js';
+import { construct, release, retain } from './forms.js';
 import type { CallGraph } from './graph.js';
+import type { Tables } from './tables.js';
 import { type Applied, isOwned, type Value, type Values } from './values.js';
 
 export interface CompileOptions {
@@ -18,29 +21,16 @@ export interface CompileOptions {
 /** The program that is being written. */
 export interface Unit extends CompileOptions {
   readonly graph: CallGraph;
+  readonly layout: Layout;
+  readonly tables: Tables;
   readonly values: Values;
+  readonly needs: { frames: boolean };
   readonly lines: string[];
   /** The ground terms that the code names. */
   readonly grounds: Set<Value>;
 }
 
 export const POLL = 'if (asked[0] !== 0) offer();';
-
-/** The test saves a call for each immediate. */
-export function release(code: string): string {
-  return `if (${code} > 0) release(${code});`;
-}
-
-export function retain(code: string): string {
-  return `(${code} > 0 ? retain(${code}) : ${code})`;
-}
-
-/** An expression for a new node, which takes over `args`. */
-export function construct(header: number, args: readonly string[]): string {
-  if (args.length === 0) return String(header);
-  if (args.length <= 2) return `build${args.length}(${header}, ${args.join(', ')})`;
-  return `(${args.map((arg, i) => `scratch[${i}] = ${arg}, `).join('')}build(${header}, scratch, 0))`;
-}
 
 export class Steps {
   /** `uses` says how often each owned value is still needed. One that is not in it stays owned. */
@@ -79,7 +69,7 @@ export class Steps {
   /** An expression for an owned reference. It counts as a use. */
   take(value: Value): string {
     const code = this.borrow(value);
-    return value.kind === 'immediate' || this.isLastUse(value) ? code : retain(code);
+    return value.flat || this.isLastUse(value) ? code : retain(code);
   }
 
   private isLastUse(value: Value): boolean {
@@ -91,7 +81,7 @@ export class Steps {
   private step(value: Value): void {
     const { lines } = this.unit;
     const { code } = value;
-    if (value.kind === 'place') lines.push(`const ${code} = words[${value.args[0].code} + ${value.index + 1}];`);
+    if (value.kind === 'place') lines.push(`const ${code} = ${value.read};`);
     else if (value.kind === 'once')
       lines.push(`const ${code} = c${value.symbol.index} || once${value.symbol.index}();`);
     else if (value.kind === 'call') this.call(value, '');
@@ -101,34 +91,47 @@ export class Steps {
   private call(value: Applied, otherwise: string): void {
     const { lines } = this.unit;
     const args = value.args.map((arg) => this.borrow(arg));
-    lines.push(`const ${value.code} = ${otherwise}f${value.symbol.index}(${args.join(', ')});`);
+    lines.push(`const ${value.code} = ${otherwise}${this.unit.tables.call(value.symbol, args)};`);
     for (const arg of value.args) if (this.isLastUse(arg)) lines.push(release(arg.code));
   }
 
-  private build({ code, header, args, computed }: Applied): void {
-    const { lines } = this.unit;
+  private build({ code, symbol, args, computed }: Applied): void {
+    const { lines, layout } = this.unit;
+    const form = layout.forms[symbol.index];
     const taken = args.map((arg) => this.take(arg));
-    if (computed || args.length > 2) {
-      lines.push(`const ${code} = ${construct(header, taken)};`);
+    const node = construct(
+      layout,
+      form,
+      args.map((arg) => arg.code),
+      taken,
+    );
+    if (
+      computed ||
+      form.kind !== 'node' ||
+      form.slots < args.length ||
+      args.length > 2 ||
+      args.every((arg) => arg.flat)
+    ) {
+      lines.push(`const ${code} = ${node};`);
       return;
     }
     // A node that only rearranges what was matched is often one that was made before: see engine/recent.ts.
     const moved = args.filter((arg, i) => isOwned(arg) && taken[i] === arg.code);
     lines.push(
-      `let ${code} = recall(${header}, ${args[0].code}, ${args[1]?.code ?? 0});`,
-      `if (${code} === 0) ${code} = remember(${construct(header, taken)});`,
+      `let ${code} = recall(${form.header}, ${args[0].code}, ${args[1]?.code ?? 0});`,
+      `if (${code} === 0) ${code} = remember(${node});`,
       `else { ${moved.map((arg) => release(arg.code)).join(' ')} }`,
     );
   }
 
   /** Makes one call, and meanwhile leaves the others where they can be offered: see engine/scheduler.ts. */
   private fork(calls: readonly Applied[]): void {
-    const { lines, graph } = this.unit;
+    const { lines, graph, layout } = this.unit;
     // Going on with the recursion uncovers more to offer.
     const first = calls.find((call) => graph.callEachOther(call.symbol, this.caller)) ?? calls[0];
     const others = calls.filter((call) => call !== first);
-    for (const { code, header, args } of others.toReversed()) {
-      const frame = [header, ...args.map((arg) => this.borrow(arg))];
+    for (const { code, symbol, args } of others.toReversed()) {
+      const frame = [layout.headers[symbol.index], ...args.map((arg) => this.borrow(arg))];
       lines.push(
         `const ${code}at = marks[0];`,
         frame.map((word, i) => `pending[${code}at + ${i}] = ${word};`).join(' '),

@@ -1,7 +1,9 @@
 /** Evaluates terms that are in the heap, where the compiled code evaluates those in the rules. */
-import type { Header, Raw, Ref } from '@termheap/store';
+import type { Raw, Ref } from '@termheap/store';
 import type { Program } from '../compile/program.js';
+import { exportTerm } from './export.js';
 import { type ArityOf, byHeader } from './headers.js';
+import { type Layout, make, nodeKinds } from './layout.js';
 import { type Forks, type Host, load, type Operation } from './runtime.js';
 
 /** In place of a header: the frame's one argument is a term to normalise. */
@@ -11,6 +13,8 @@ const FRAME_WORDS = 2;
 export class Evaluator {
   /** Also of `NORMALISE`. */
   readonly arityOf: ArityOf;
+  private readonly symbolOf: (header: number) => number;
+  private readonly layout: Layout;
   private readonly raw: Raw;
   private readonly forks: Forks;
   private readonly operations: ReadonlyMap<number, Operation>;
@@ -18,7 +22,10 @@ export class Evaluator {
   constructor(program: Program, host: Host) {
     this.raw = host.raw;
     this.forks = host.forks;
-    this.arityOf = byHeader([NORMALISE, ...program.headers], [1, ...program.arities]);
+    this.layout = program.layout;
+    const { headers, symbols, sizes } = nodeKinds(program.layout);
+    this.arityOf = byHeader([NORMALISE, ...headers], [1, ...sizes]);
+    this.symbolOf = byHeader(headers, symbols);
     this.operations = load(program, host, this.arityOf);
   }
 
@@ -29,7 +36,16 @@ export class Evaluator {
     return operation(...words.subarray(term + 1, term + 1 + this.arityOf(words[term])));
   }
 
-  /** Returns the owned normal form of a borrowed term. */
+  /** As `normalise`, but the result is a term of the store. */
+  normaliseToTerm(root: Ref): Ref {
+    const { raw, layout, symbolOf } = this;
+    const result = this.normalise(root);
+    const term = exportTerm(raw, layout, symbolOf, result, layout.forms[symbolOf(raw.headerOf(root))].sort);
+    raw.release(result);
+    return term;
+  }
+
+  /** Returns the owned normal form of a borrowed term of the store, as layout.ts has it. */
   normalise(root: Ref): Ref {
     if (root <= 0) return this.constant(root);
     const { words } = this.raw;
@@ -77,16 +93,17 @@ export class Evaluator {
   }
 
   private constant(immediate: Ref): Ref {
-    return this.operations.get(immediate)?.() ?? immediate;
+    return this.operations.get(immediate)?.() ?? (this.layout.forms[this.symbolOf(immediate)].header as Ref);
   }
 
   /** Applies the symbol of `node` to the owned normal forms of its arguments. */
   private reduce(node: Ref, args: readonly Ref[]): Ref {
-    const { words, build, retain, release } = this.raw;
-    const operation = this.operations.get(words[node]);
-    if (!operation && args.some((arg, i) => arg !== words[node + 1 + i])) return build(words[node] as Header, args, 0);
-    const result = operation ? operation(...args) : retain(node);
-    for (const arg of args) release(arg);
+    const { raw, layout } = this;
+    const header = raw.words[node];
+    const operation = this.operations.get(header);
+    if (!operation) return make(raw, layout, layout.forms[this.symbolOf(header)], args);
+    const result = operation(...args);
+    for (const arg of args) raw.release(arg);
     return result;
   }
 }

@@ -1,8 +1,9 @@
 /** Loads a compiled program into one thread. */
-import type { Header, Raw, Ref } from '@termheap/store';
-import type { Ground, Program } from '../compile/program.js';
+import type { Raw, Ref } from '@termheap/store';
+import type { Program } from '../compile/program.js';
 import { createEqual } from './equal.js';
 import type { ArityOf } from './headers.js';
+import { make, tooLarge } from './layout.js';
 import { createRecent, type Recent } from './recent.js';
 
 /** How calls are left for other workers. scheduler.ts has the protocol. */
@@ -23,9 +24,15 @@ interface Runtime extends Forks, Recent, Pick<Raw, 'words' | 'build' | 'build1' 
   readonly grounds: readonly Ref[];
   /** The arguments of `build`. */
   readonly scratch: Int32Array;
+  /** See compile/spines.ts and compile/tables.ts. */
+  readonly frames: Int32Array;
+  readonly top: Int32Array;
+  readonly tables: Int32Array;
   /** Its one number is this worker's count. */
   readonly rewrites: Float64Array;
   equal(left: number, right: number): boolean;
+  tooDeep(): never;
+  tooLarge(): never;
 }
 
 /** Borrows normal forms, and returns an owned one. */
@@ -39,12 +46,17 @@ export interface Host {
   readonly heapBytes: number;
 }
 
+/** To the main thread, this is what the engine throws when calls nest too deep. */
+function tooDeep(): never {
+  throw new RangeError('Maximum call stack size exceeded');
+}
+
 /** Each worker builds its own, so that their counts are not contended. It owns the named ones for good. */
-function buildGrounds(raw: Raw, grounds: readonly Ground[]): Ref[] {
+function buildGrounds(raw: Raw, { grounds, layout }: Program): Ref[] {
   const refs: Ref[] = [];
-  for (const { header, args } of grounds) {
+  for (const { symbol, args } of grounds) {
     const children = args.map((arg) => (arg < 0 ? arg : raw.retain(refs[arg])));
-    refs.push(raw.build(header as Header, children, 0));
+    refs.push(make(raw, layout, layout.forms[symbol], children));
   }
   for (const [i, { named }] of grounds.entries()) if (!named) raw.release(refs[i]);
   return refs;
@@ -58,11 +70,14 @@ export function load(
 ): Map<number, Operation> {
   const { words, build, build1, build2, retain, release } = raw;
   const runtime: Runtime = {
-    ...{ words, build, build1, build2, retain, release, rewrites },
+    ...{ words, build, build1, build2, retain, release, rewrites, tooDeep, tooLarge },
     ...forks,
     ...createRecent(raw, arityOf, heapBytes),
-    grounds: buildGrounds(raw, program.grounds),
-    scratch: new Int32Array(program.arities.reduce((most, each) => Math.max(most, each), 0)),
+    grounds: buildGrounds(raw, program),
+    scratch: new Int32Array(program.layout.forms.reduce((most, { slots }) => Math.max(most, slots), 0)),
+    frames: new Int32Array(program.frameWords),
+    top: new Int32Array(1),
+    tables: new Int32Array(program.tableWords),
     equal: createEqual(words, arityOf),
   };
   const source = `'use strict';\nconst { ${Object.keys(runtime).join(', ')} } = runtime;\n${program.source}`;

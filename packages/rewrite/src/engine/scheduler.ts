@@ -33,11 +33,14 @@ export interface Assignment {
   readonly program: Program;
   /** Its share of the heap. */
   readonly heapBytes: number;
+  /** Whether the normal form of an EVAL term is to be a term of the store. */
+  readonly asTerms: boolean;
 }
 
 export class Scheduler {
   private readonly board: Board;
   private readonly worker: number;
+  private readonly asTerms: boolean;
   private readonly evaluator: Evaluator;
   private readonly pending = new Int32Array(PENDING_WORDS);
   private readonly marks = new Int32Array(2);
@@ -48,11 +51,12 @@ export class Scheduler {
 
   constructor(
     private readonly raw: Raw,
-    { board: handle, worker, program, heapBytes }: Assignment,
+    { board: handle, worker, program, heapBytes, asTerms }: Assignment,
   ) {
     const board = new Board(handle);
     this.board = board;
     this.worker = worker;
+    this.asTerms = asTerms;
     const { pending, marks } = this;
     // Compiled code reads this word plainly. It is only a hint, and an idle worker repeats it.
     const asked = board.signals.subarray(board.askedAt(worker), board.askedAt(worker) + 1);
@@ -85,7 +89,9 @@ export class Scheduler {
     const start = performance.now();
     const isCall = Atomics.load(board.states, job) === JOB.CALL;
     const term = raw.claim(board.tickets[job]);
-    const result = isCall ? evaluator.call(term) : evaluator.normalise(term);
+    let result: Ref;
+    if (isCall) result = evaluator.call(term);
+    else result = this.asTerms && job < board.window ? evaluator.normaliseToTerm(term) : evaluator.normalise(term);
     const ticket = raw.share(result);
     raw.release(result);
     raw.release(term);

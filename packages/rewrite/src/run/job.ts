@@ -9,13 +9,14 @@ import { setImmediate } from 'node:timers/promises';
 import { createStore, HeapFullError, type Ref, type Store, type Term } from '@termheap/store';
 import { loadCollector } from '../collectors.js';
 import { compile, operationIn } from '../compile/program.js';
+import { Sorts } from '../compile/sorts.js';
 import { specialise } from '../compile/specialise.js';
 import { jobCount } from '../engine/board.js';
 import { AbortError, TooDeepError } from '../errors.js';
 import type { Settings } from '../options.js';
 import { readSpec } from '../rec/read.js';
 import { quote } from '../rec/scanner.js';
-import { isSpec, type Spec } from '../rec/spec.js';
+import { isSpec, type Spec, type SpecApplication } from '../rec/spec.js';
 import { Printer } from './printer.js';
 import { Round } from './round.js';
 import { roomFor, Signature } from './signature.js';
@@ -33,22 +34,23 @@ interface Plan {
 }
 
 export class Job {
-  private readonly signature: Signature;
   private readonly usual: Plan;
   private readonly totals = { rewrites: 0, seconds: 0, handedOver: 0 };
   private done = 0;
 
   static async create(source: string | URL | Spec, settings: Settings, team: Team): Promise<Job> {
-    const spec = specialise(isSpec(source) ? source : await readSpec(source, settings));
+    const original = isSpec(source) ? source : await readSpec(source, settings);
+    const sorts = new Sorts(original);
+    const spec = specialise(original, sorts);
     const { workers, maxBytes } = settings;
     const store = createStore({
       collector: await loadCollector(settings.collector),
       maxBytes,
       maxThreads: workers + 1,
       maxTickets: jobCount(workers, MAX_WINDOW),
-      maxSymbols: roomFor(spec.symbols, 1),
+      maxSymbols: roomFor(spec.symbols),
     });
-    return new Job(spec, settings, team, store);
+    return new Job(spec, settings, team, store, new Signature(store, spec, sorts, maxBytes));
   }
 
   private constructor(
@@ -56,22 +58,25 @@ export class Job {
     private readonly settings: Settings,
     private readonly team: Team,
     private readonly store: Store,
+    private readonly signature: Signature,
   ) {
     const window = Math.min(MAX_WINDOW, Math.ceil(settings.maxBytes / BYTES_PER_TERM));
     this.usual = { workers: settings.workers, window, end: spec.terms.length };
-    this.signature = new Signature(store, spec.symbols);
   }
 
   async *terms(): AsyncGenerator<Term, void> {
     const { termOf } = this.store.raw;
-    for await (const batch of this.batches()) for (const result of batch) yield termOf(result);
+    for await (const batch of this.batches(true)) for (const result of batch) yield termOf(result);
   }
 
   async *text(): AsyncGenerator<Uint8Array, void> {
-    const printer = new Printer(this.store.raw.words, this.signature);
-    for await (const batch of this.batches()) {
+    const { symbols, terms } = this.spec;
+    const { layout } = this.signature;
+    const printer = new Printer(this.store.raw.words, symbols, layout);
+    for await (const batch of this.batches(false)) {
       for (const result of batch) {
-        for (const piece of printer.line(result)) {
+        const { sort } = layout.forms[(terms[this.done] as SpecApplication).symbol.index];
+        for (const piece of printer.line(result, sort)) {
           yield piece;
           // A writer may never wait, and timers must get their turn: one of them may be the signal's.
           await setImmediate();
@@ -84,12 +89,12 @@ export class Job {
   }
 
   /** Each batch has the results that are ready. A result is borrowed until the next one is asked for. */
-  private async *batches(): AsyncGenerator<Iterable<Ref>, void> {
+  private async *batches(asTerms: boolean): AsyncGenerator<Iterable<Ref>, void> {
     const { store, usual, settings } = this;
     settings.onProgress?.({ done: 0, total: usual.end });
     for (let plan = usual; this.done < usual.end; ) {
       this.checkSignal();
-      const round = this.begin(plan);
+      const round = this.begin(plan, asTerms);
       let failure: Error | undefined;
       while (!round.isOver && !failure) {
         failure = this.issue(round);
@@ -106,11 +111,11 @@ export class Job {
     settings.onStats?.({ ...this.totals, terms: this.done, peakBytes: store.stats().peakBytes });
   }
 
-  private begin({ workers, window, end }: Plan): Round {
+  private begin({ workers, window, end }: Plan, asTerms: boolean): Round {
     const { spec, signature, settings } = this;
     const round = new Round(this.store, this.team, signature, spec.terms.slice(this.done, end), window);
     const options = { parallel: workers > 1, counting: settings.onStats !== undefined };
-    round.assign(compile(spec, signature.headers, options), settings.maxBytes);
+    round.assign(compile(spec, signature.layout, options), settings.maxBytes, asTerms);
     return round;
   }
 

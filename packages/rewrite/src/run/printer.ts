@@ -1,44 +1,79 @@
-/** Writes terms as UTF-8 text, in pieces: a small shared term can have a text that is larger than memory. */
+/** Writes normal forms as UTF-8 text, in pieces: a small shared term can have a text that is larger than memory. */
 import type { Ref } from '@termheap/store';
 import { byHeader } from '../engine/headers.js';
-import type { Signature } from './signature.js';
+import { type Layout, nodeKinds } from '../engine/layout.js';
+import type { SpecSymbol } from '../rec/spec.js';
 
 const PIECE_BYTES = 2 ** 18;
 const [COMMA, CLOSE, LINE_FEED] = Buffer.from(',)\n');
 /** From this many bytes on, one call of `fill` is faster than a loop. */
-const LONG_RUN = 64;
+const LONG_RUN = 256;
+/** In place of a sort on the stack. */
+const PARENTHESES = -1;
+
+/** The start of each list in their concatenation, and its end. */
+function startsOf(lengths: readonly number[]): Int32Array {
+  const starts = new Int32Array(lengths.length + 1);
+  for (const [i, length] of lengths.entries()) starts[i + 1] = starts[i] + length;
+  return starts;
+}
+
+/** The layout in flat arrays, which the inner loop reads fastest. */
+function tablesOf(symbols: readonly SpecSymbol[], layout: Layout) {
+  const { sorts, forms } = layout;
+  const kinds = nodeKinds(layout);
+  const texts = symbols.map(({ name, argumentSorts }) => Buffer.from(argumentSorts.length > 0 ? `${name}(` : name));
+  const openingStarts = startsOf(texts.map(({ length }) => (length + 3) >> 2));
+  const openings = new Int32Array(openingStarts[texts.length]);
+  const openingBytes = new Uint8Array(openings.buffer);
+  for (const [i, text] of texts.entries()) openingBytes.set(text, 4 * openingStarts[i]);
+  // `setInt32` below writes the lowest byte first.
+  const view = new DataView(openings.buffer);
+  return {
+    symbolOf: byHeader(kinds.headers, kinds.symbols),
+    /** The text with which each symbol's terms begin, such as `f(`, and the same in whole words. */
+    texts,
+    sizes: Int32Array.from(texts, ({ length }) => length),
+    openings: openings.map((_, i) => view.getInt32(4 * i, true)),
+    openingStarts,
+    /** Sort, slot, shift and mask of each argument. */
+    fields: Int32Array.from(
+      forms.flatMap((form) => form.fields.flatMap((at) => [at.sort, at.slot, at.shift, at.mask])),
+    ),
+    fieldStarts: startsOf(forms.map(({ fields }) => 4 * fields.length)),
+    constants: Int32Array.from(sorts.flatMap(({ constants }) => constants)),
+    constantStarts: startsOf(sorts.map(({ constants }) => constants.length)),
+    compounds: Int32Array.from(sorts, ({ compound }) => compound),
+  };
+}
 
 export class Printer {
-  private readonly indexOf: (header: number) => number;
-  /** The text with which each symbol's terms begin, such as `f(`: all of them in a row, and where each starts. */
-  private readonly openings: Buffer;
-  private readonly starts: Int32Array;
-  private readonly arities: Int32Array;
-  /** Has room for one opening past the end of a piece. */
+  private readonly tables: ReturnType<typeof tablesOf>;
+  /** Has room for one opening, in whole words, past the end of a piece. */
   private readonly bytes: Buffer;
+  private readonly view: DataView;
   private length = 0;
-  /** Pairs of what is left to write: a subterm after a comma and 0, or 0 and a number of closing parentheses. */
+  /** Pairs of what is left to write: a subterm after a comma and its sort, or a number and `PARENTHESES`. */
   private stack = new Int32Array(2 ** 12);
   private height = 0;
-  /** The subterm to write before those, or 0. */
+  /** The subterm to write before those, or 0, and its sort. */
   private next = 0;
+  private sort = 0;
 
   constructor(
     private readonly words: Int32Array,
-    { symbols, headers }: Signature,
+    symbols: readonly SpecSymbol[],
+    layout: Layout,
   ) {
-    const texts = symbols.map(({ name, argumentSorts }) => (argumentSorts.length > 0 ? `${name}(` : name));
-    this.indexOf = byHeader(headers, [...symbols.keys()]);
-    this.openings = Buffer.from(texts.join(''));
-    this.starts = new Int32Array(texts.length + 1);
-    for (const [i, text] of texts.entries()) this.starts[i + 1] = this.starts[i] + Buffer.byteLength(text);
-    this.arities = Int32Array.from(symbols, ({ argumentSorts }) => argumentSorts.length);
-    this.bytes = Buffer.allocUnsafeSlow(PIECE_BYTES + this.openings.length + 1);
+    this.tables = tablesOf(symbols, layout);
+    this.bytes = Buffer.allocUnsafeSlow(PIECE_BYTES + this.tables.openings.byteLength + 8);
+    this.view = new DataView(this.bytes.buffer);
   }
 
-  /** Adds a line for a borrowed term, and yields each piece that is full. */
-  *line(root: Ref): Generator<Uint8Array> {
+  /** Adds a line for a borrowed normal form, and yields each piece that is full. */
+  *line(root: Ref, sort: number): Generator<Uint8Array> {
     this.next = root;
+    this.sort = sort;
     this.height = 0;
     while (this.next !== 0 || this.height > 0) {
       this.fill();
@@ -56,55 +91,77 @@ export class Printer {
 
   /** Goes on until the piece is full or the term ends. */
   private fill(): void {
-    const { words, bytes, openings, starts, arities, indexOf } = this;
-    let { length, height, next, stack } = this;
+    const { words, bytes, view } = this;
+    const { symbolOf, texts, sizes, openings, openingStarts, fields, fieldStarts } = this.tables;
+    const { constants, constantStarts, compounds } = this.tables;
+    let { length, height, next, sort, stack } = this;
     while (length < PIECE_BYTES) {
       if (next === 0) {
         if (height === 0) break;
-        next = stack[height - 2];
-        if (next === 0) {
-          const count = Math.min(stack[height - 1], PIECE_BYTES - length);
+        sort = stack[height - 1];
+        if (sort === PARENTHESES) {
+          const count = Math.min(stack[height - 2], PIECE_BYTES - length);
           if (count >= LONG_RUN) bytes.fill(CLOSE, length, length + count);
-          else for (let i = 0; i < count; i++) bytes[length + i] = CLOSE;
+          else for (let i = 0; i < count; i += 4) view.setInt32(length + i, CLOSE * 0x01010101, true);
           length += count;
-          stack[height - 1] -= count;
-          if (stack[height - 1] === 0) height -= 2;
+          stack[height - 2] -= count;
+          if (stack[height - 2] === 0) height -= 2;
           continue;
         }
         height -= 2;
+        next = stack[height];
         bytes[length++] = COMMA;
       }
-      const node = next;
-      const header = node > 0 ? words[node] : node;
-      const symbol = indexOf(header);
-      const start = starts[symbol];
-      const size = starts[symbol + 1] - start;
-      const arity = arities[symbol];
-      next = node > 0 ? words[node + 1] : 0;
-      // A chain of one unary symbol, as in s(s(s(...))), is one opening many times.
-      let count = 1;
-      if (arity === 1) {
-        const most = ((PIECE_BYTES - length) / size) | 0;
-        for (; count < most && next > 0 && words[next] === header; count++) next = words[next + 1];
-      }
-      if (count > 1 && count * size >= LONG_RUN) {
-        bytes.fill(openings.subarray(start, start + size), length, length + count * size);
-        length += count * size;
-      } else
-        for (let left = count; left > 0; left--) for (let i = 0; i < size; i++) bytes[length++] = openings[start + i];
-      if (arity === 0) continue;
 
-      if (height + 2 * arity > stack.length) stack = this.grow();
-      if (height > 0 && stack[height - 2] === 0) stack[height - 1] += count;
+      const term = next;
+      let symbol = 0;
+      /** How many times the opening comes, which for a numeral is as many as the piece has room for. */
+      let count = 1;
+      next = 0;
+      if (term > 0) symbol = symbolOf(words[term]);
       else {
-        stack[height++] = 0;
-        stack[height++] = count;
+        const first = constantStarts[sort];
+        const zero = first - constantStarts[sort + 1];
+        symbol = term >= zero ? constants[first + ~term] : compounds[sort];
+        // A record's sort has no constants.
+        if (term < zero && zero !== 0) {
+          count = Math.max(1, Math.min(zero - term, ((PIECE_BYTES - length) / sizes[symbol]) | 0));
+          next = term + count;
+        }
       }
-      for (let at = node + arity; at > node + 1; at--, height += 2) stack[height] = words[at];
+      const size = sizes[symbol];
+      if (count > 1 && count * size >= LONG_RUN) {
+        bytes.fill(texts[symbol], length, length + count * size);
+        length += count * size;
+      } else {
+        const start = openingStarts[symbol];
+        for (let left = count; left > 0; left--, length += size) {
+          for (let i = 0; i < size; i += 4) view.setInt32(length + i, openings[start + (i >> 2)], true);
+        }
+      }
+      const firstField = fieldStarts[symbol];
+      const end = fieldStarts[symbol + 1];
+      if (firstField === end) continue;
+
+      if (height + end - firstField > stack.length) stack = this.grow();
+      if (height > 0 && stack[height - 1] === PARENTHESES) stack[height - 2] += count;
+      else {
+        stack[height++] = count;
+        stack[height++] = PARENTHESES;
+      }
+      if (next !== 0) continue;
+      for (let at = end - 4; ; at -= 4) {
+        next = ((term > 0 ? words[term + 1 + fields[at + 1]] : term) >> fields[at + 2]) | fields[at + 3];
+        sort = fields[at];
+        if (at === firstField) break;
+        stack[height++] = next;
+        stack[height++] = sort;
+      }
     }
     this.length = length;
     this.height = height;
     this.next = next;
+    this.sort = sort;
   }
 
   private grow(): Int32Array<ArrayBuffer> {

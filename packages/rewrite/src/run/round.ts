@@ -35,12 +35,13 @@ export class Round {
     return this.issued - this.taken;
   }
 
-  assign(program: Program, maxBytes: number): void {
+  assign(program: Program, maxBytes: number, asTerms: boolean): void {
     const { workers } = this.team;
     const common = {
       store: this.store.handle,
       board: this.board.handle,
       program,
+      asTerms,
       heapBytes: maxBytes / workers.length,
     };
     for (const [worker, thread] of workers.entries()) thread.postMessage({ ...common, worker } satisfies Assignment);
