@@ -4,17 +4,25 @@
  * A sort is a variant type, and an operation a function that matches its arguments. As a programmer would, it evaluates
  * a constant once, a repeated call once in a rule, and a condition once for successive rules with one left side.
  */
-import { foldTerm, type Rule, type Spec, type SpecSymbol, type SpecTerm } from '@termheap/rewrite';
+import {
+  foldTerm,
+  type Rule,
+  type Spec,
+  type SpecApplication,
+  type SpecSymbol,
+  type SpecTerm,
+} from '@termheap/rewrite';
 
 export const OCAMLOPT_FLAGS = ['-w', '-a', '-O3', '-inline', '100', '-unsafe'];
-/** ocamlopt is slow on a long function. */
-const TERMS_PER_FUNCTION = 20;
 /** Each minor collection scans the whole stack, so deep recursion wants more than the default heap. */
 const PRELUDE = `let () = Gc.set { (Gc.get ()) with Gc.minor_heap_size = 1 lsl 20 }
 let out = Buffer.create 70000
 let drain () = Buffer.output_buffer stdout out; Buffer.clear out
 let put text = Buffer.add_string out text; if Buffer.length out > 65536 then drain ()
-let mark sign = Buffer.add_char out sign`;
+let mark sign = Buffer.add_char out sign
+let stack : Obj.t Stack.t = Stack.create ()
+let push value = Stack.push (Obj.repr value) stack
+let pop () = Obj.obj (Stack.pop stack)`;
 
 /** A rule whose variables are named by their positions. */
 interface Case {
@@ -48,22 +56,42 @@ class Translator {
   }
 
   program(): string {
-    const { sorts, terms } = this.spec;
-    const lines = [
+    const { sorts } = this.spec;
+    return [
       PRELUDE,
       `type unused = unit ${sorts.map((sort) => this.type(sort)).join('\n')}`,
       `let rec unused () = () ${sorts.map((sort) => `${this.printer(sort)}\n${this.equality(sort)}`).join('\n')}`,
       ...[...this.rules.keys()].flatMap((each) => (each.argumentSorts.length ? [] : `let c${each.index} = ref None`)),
       `let rec unused () = () ${[...this.rules].map(([symbol, rules]) => this.operation(symbol, rules)).join('\n')}`,
-    ];
-    for (let start = 0; start < terms.length; start += TERMS_PER_FUNCTION) {
-      const prints = terms.slice(start, start + TERMS_PER_FUNCTION).map((term) => {
-        const sort = term.kind === 'variable' ? term.sort : term.symbol.sort;
-        return `print${this.id(sort)} (${this.expression(term, new Map(), new Map())}); put "\\n"`;
+      this.evaluator(),
+    ].join('\n');
+  }
+
+  /** The EVAL terms are data, in postfix order: ocamlopt would take minutes over thousands of them as code. */
+  private evaluator(): string {
+    const { symbols, terms } = this.spec;
+    const steps: number[] = [];
+    const cases = new Map<number, string>();
+    for (const root of terms) {
+      const { sort } = foldTerm<SpecSymbol>(root, (term) => {
+        const { symbol } = term as SpecApplication;
+        steps.push(symbol.index);
+        if (cases.has(symbol.index)) return symbol;
+        const args = numbered('a', symbol);
+        const pops = args.map((arg) => `let ${arg} = pop () in `).reverse();
+        cases.set(symbol.index, `${pops.join('')}push (${this.application(symbol, args)})`);
+        return symbol;
       });
-      lines.push(`let[@inline never] run () = ${prints.join(';\n')}`, 'let () = run ()');
+      steps.push(symbols.length + this.id(sort));
+      cases.set(symbols.length + this.id(sort), `print${this.id(sort)} (pop ()); put "\\n"`);
     }
-    return [...lines, 'let () = drain ()\n'].join('\n');
+    return `let step = function ${[...cases].map(([step, body]) => `| ${step} -> ${body}\n`).join('')}| _ -> ()
+let () = List.iter (fun word -> step (int_of_string word)) (String.split_on_char ' ' "${steps.join(' ')}"); drain ()\n`;
+  }
+
+  private application(symbol: SpecSymbol, args: readonly string[]): string {
+    if (!this.rules.has(symbol)) return variant(symbol, args);
+    return args.length === 0 ? `once${symbol.index} ()` : `f${symbol.index}_0 ${args.join(' ')}`;
   }
 
   private id(sort: string): number {
@@ -181,9 +209,8 @@ class Translator {
   ) {
     return foldTerm<string>(root, (term, args) => {
       if (term.kind === 'variable') return variables.get(term.name) as string;
-      const { index } = term.symbol;
-      if (!this.rules.has(term.symbol)) return variant(term.symbol, args);
-      const call = args.length === 0 ? `once${index} ()` : `f${index}_0 ${args.join(' ')}`;
+      const call = this.application(term.symbol, args);
+      if (!this.rules.has(term.symbol)) return call;
       if (!known.has(call)) {
         if (tail && term === root) return call;
         known.set(call, `v${this.locals++}`);
