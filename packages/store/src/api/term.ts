@@ -142,7 +142,7 @@ export class Term<out T = unknown> {
     return decode(this.#lease, this.#live()) as T;
   }
 
-  /** A read-only proxy that copies nothing, and is valid for as long as this term is. */
+  /** A read-only stand-in for the plain value, made as it is read. It is valid for as long as this term is. */
   view<U>(this: Term<U>): View<U> {
     return viewOf(this.#lease, this.#live()) as View<U>;
   }
