@@ -13,7 +13,7 @@ import type { Primitive } from '../nodes/primitives.js';
 import { isPrimitive } from '../nodes/tags.js';
 import type { Context } from './context.js';
 import type { Lease } from './leases.js';
-import { Brand } from './view-brand.js';
+import { viewedNode } from './view-brand.js';
 
 export type { Term };
 
@@ -56,7 +56,8 @@ export function expose(lease: Lease, ref: Ref): Primitive | Term {
 export function asTerm(value: unknown): Term | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   if (access.is(value)) return value;
-  return Brand.isOn(value) ? borrow(Brand.lease(value), Brand.ref(value)) : undefined;
+  const node = viewedNode(value);
+  return node && borrow(node.lease, node.ref);
 }
 
 export function isOwned(term: Term): boolean {

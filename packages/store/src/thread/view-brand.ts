@@ -1,4 +1,10 @@
-/** Tells a view from any other object, by private fields, which no trap of a user's proxy sees. */
+/**
+ * Tells a view from any other object, by private fields, which no trap of a user's proxy sees. An object gets them before
+ * it is frozen.
+ *
+ * Two classes do the same, for speed: V8 adds a private field inline only where it has seen few kinds of object, and a walk
+ * makes copies by the million.
+ */
 import type { Ref } from '@termheap/core';
 import type { Lease } from './leases.js';
 
@@ -11,8 +17,13 @@ class Returner {
 
 let anyView = false;
 
-/** `new Brand(view, lease, ref)` marks an object that is not yet frozen as the view of a node. */
-export class Brand extends Returner {
+/** Call this before the first view is made. Until then, `from` is spared a check of each object. */
+export function expectViews(): void {
+  anyView = true;
+}
+
+/** For an array, or an object that has no keys yet. */
+export class CopyBrand extends Returner {
   readonly #lease: Lease;
   readonly #ref: Ref;
 
@@ -20,18 +31,33 @@ export class Brand extends Returner {
     super(view);
     this.#lease = lease;
     this.#ref = ref;
-    anyView = true;
   }
 
-  static isOn(value: object): value is Brand {
-    return anyView && #ref in value;
+  static nodeOf(value: object): ViewedNode | undefined {
+    return #ref in value ? { lease: value.#lease, ref: value.#ref } : undefined;
+  }
+}
+
+/** For any other view. */
+export class Brand extends Returner {
+  readonly #node: ViewedNode;
+
+  constructor(view: object, lease: Lease, ref: Ref) {
+    super(view);
+    this.#node = { lease, ref };
   }
 
-  static lease(view: object): Lease {
-    return (view as Brand).#lease;
+  static nodeOf(value: object): ViewedNode | undefined {
+    return #node in value ? value.#node : undefined;
   }
+}
 
-  static ref(view: object): Ref {
-    return (view as Brand).#ref;
-  }
+export interface ViewedNode {
+  readonly lease: Lease;
+  readonly ref: Ref;
+}
+
+/** The node that an object is the view of, if it is one. */
+export function viewedNode(value: object): ViewedNode | undefined {
+  return anyView ? (Brand.nodeOf(value) ?? CopyBrand.nodeOf(value)) : undefined;
 }

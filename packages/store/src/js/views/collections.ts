@@ -10,7 +10,7 @@ import { Entries, lengthOf } from '../../nodes/members.js';
 import type { Lease } from '../../thread/leases.js';
 import { memberOf } from '../../thread/lookup.js';
 import { asTerm, keyOf, leaseOf, type PathKey, type Term } from '../../thread/terms.js';
-import { Brand } from '../../thread/view-brand.js';
+import { Brand, type ViewedNode } from '../../thread/view-brand.js';
 import { INSPECT, preview } from '../preview.js';
 import { readOnly, viewerOf } from './common.js';
 import type { Copier } from './copies.js';
@@ -24,6 +24,12 @@ type Collection = Map<unknown, unknown> | Set<unknown>;
 const UNFILLED = Symbol('A view, unlike the result of toJS(),');
 const WRITES: readonly PropertyKey[] = ['add', 'clear', 'delete', 'getOrInsert', 'getOrInsertComputed', 'set'];
 
+function nodeOf(view: Collection): ViewedNode {
+  const node = Brand.nodeOf(view);
+  if (node === undefined) throw new TypeError('A method of the view of a Map or Set was called on something else.');
+  return node;
+}
+
 function prototypeOf(view: Collection): Collection {
   return view instanceof Map ? Map.prototype : Set.prototype;
 }
@@ -34,11 +40,11 @@ function insert(view: Collection, key: unknown, value: unknown): void {
 }
 
 function fill(view: Collection): void {
-  const lease = Brand.lease(view);
+  const lease = nodeOf(view).lease;
   const prototype = prototypeOf(view);
   if (lease.released || lease.context.closed || !prototype.has.call(view, UNFILLED)) return;
   const viewer = viewerOf(lease);
-  for (const entries = new Entries(lease.context.words, Brand.ref(view)); entries.next(); ) {
+  for (const entries = new Entries(lease.context.words, nodeOf(view).ref); entries.next(); ) {
     insert(view, viewer.peek(entries.key), viewer.peek(entries.value));
   }
   prototype.delete.call(view, UNFILLED);
@@ -47,7 +53,7 @@ function fill(view: Collection): void {
 /** Whether the engine's table is the place to look for a key. The heap has no index of the keys that are objects. */
 function isOwnKey(view: Collection, key: unknown): boolean {
   if (typeof key !== 'object' || key === null) return false;
-  const lease = Brand.lease(view);
+  const lease = nodeOf(view).lease;
   const term = asTerm(key);
   if (term !== undefined && (term === key || leaseOf(term) !== lease)) return false;
   lease.check();
@@ -57,20 +63,20 @@ function isOwnKey(view: Collection, key: unknown): boolean {
 
 /** For a primitive, a Term, or a view under another lease. */
 function find(view: Collection, key: unknown): Ref {
-  const lease = Brand.lease(view);
+  const lease = nodeOf(view).lease;
   lease.check();
   if (typeof key === 'symbol' || typeof key === 'function') return HOLE;
   if (typeof key === 'object' && key !== null) {
     const { context, released } = leaseOf(key as Term);
     if (context !== lease.context || released) return HOLE;
   }
-  return memberOf(lease, Brand.ref(view), keyOf(lease.context, key as PathKey));
+  return memberOf(lease, nodeOf(view).ref, keyOf(lease.context, key as PathKey));
 }
 
 function* iterate(view: Collection, part: 'key' | 'value' | 'both'): IterableIterator<unknown> {
-  const lease = Brand.lease(view);
+  const lease = nodeOf(view).lease;
   const viewer = viewerOf(lease);
-  for (const entries = new Entries(lease.context.words, Brand.ref(view)); entries.next(); lease.check()) {
+  for (const entries = new Entries(lease.context.words, nodeOf(view).ref); entries.next(); lease.check()) {
     yield part === 'both' ? [viewer.read(entries.key), viewer.read(entries.value)] : viewer.read(entries[part]);
   }
 }
@@ -91,16 +97,16 @@ function onCopy(name: PropertyKey): (this: Collection, ...args: unknown[]) => un
 
 const READS: ThisType<Collection> & Record<PropertyKey, unknown> = {
   get size(): number {
-    const lease = Brand.lease(this);
+    const lease = nodeOf(this).lease;
     lease.check();
-    return lengthOf(lease.context.words, Brand.ref(this));
+    return lengthOf(lease.context.words, nodeOf(this).ref);
   },
   has(key: unknown): boolean {
     return isOwnKey(this, key) ? prototypeOf(this).has.call(this, key) : find(this, key) !== HOLE;
   },
   get(key: unknown): unknown {
     if (isOwnKey(this, key)) return Map.prototype.get.call(this, key);
-    return viewerOf(Brand.lease(this)).read(find(this, key));
+    return viewerOf(nodeOf(this).lease).read(find(this, key));
   },
   entries(): IterableIterator<unknown> {
     return iterate(this, 'both');
@@ -119,11 +125,11 @@ const READS: ThisType<Collection> & Record<PropertyKey, unknown> = {
   },
   get [Symbol.toStringTag](): string {
     // Not so for a user's proxy round the view, or an object that inherits from it.
-    if (Brand.isOn(this)) fill(this);
+    if (Brand.nodeOf(this)) fill(this);
     return prototypeOf(this)[Symbol.toStringTag];
   },
   [INSPECT](depth: number | null): string {
-    return preview(Brand.lease(this), Brand.ref(this), depth);
+    return preview(nodeOf(this).lease, nodeOf(this).ref, depth);
   },
 };
 

@@ -3,11 +3,12 @@ import { HEADER, type Ref } from '@termheap/core';
 import { IMMEDIATE, TAG } from '../../nodes/layout.js';
 import { Entries } from '../../nodes/members.js';
 import { packedAt, packedLength } from '../../nodes/packed.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { isPacked } from '../../nodes/tags.js';
 import { Cursor } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
 import type { ReadCache } from '../../thread/read-cache.js';
-import { Brand } from '../../thread/view-brand.js';
+import { CopyBrand } from '../../thread/view-brand.js';
 import { define } from './common.js';
 
 const { LENGTH_MASK } = HEADER;
@@ -30,7 +31,7 @@ export function copyRecord(copier: Copier, ref: Ref): object {
   const { names, assignable } = copier.cache.keys(words[ref + 1], lease.id);
   const record: Plain = {};
   // Branding is fastest while all objects still look alike.
-  new Brand(record, lease, ref);
+  new CopyBrand(record, lease, ref);
   for (let i = 0; i < names.length; i++) {
     const value = copier.copy(words[ref + 2 + i] as Ref);
     if (assignable) record[names[i]] = value;
@@ -41,7 +42,7 @@ export function copyRecord(copier: Copier, ref: Ref): object {
 
 export function copyDictionary(copier: Copier, ref: Ref): object {
   const dictionary: Plain = {};
-  new Brand(dictionary, copier.lease, ref);
+  new CopyBrand(dictionary, copier.lease, ref);
   for (const entries = new Entries(copier.words, ref); entries.next(); ) {
     const key = copier.copy(entries.key) as string;
     if (key in Object.prototype) define(dictionary, key, copier.copy(entries.value));
@@ -65,14 +66,14 @@ export function copyArray(copier: Copier, ref: Ref, tag: number): object {
     }
   } else {
     const items = new Cursor(words, ref);
-    array = [];
+    array = slots(0);
     for (let i = items.skipHoles(0); i < items.length; i = items.skipHoles(i + 1)) {
       const item = items.at(i);
       array[i] = item === PACKED ? items.number(i) : copier.copy(item);
     }
     if (array.length !== items.length) array.length = items.length;
   }
-  new Brand(array, copier.lease, ref);
+  new CopyBrand(array, copier.lease, ref);
   return freeze(array);
 }
 
@@ -80,7 +81,10 @@ export function copyArray(copier: Copier, ref: Ref, tag: number): object {
 function slots(length: number): unknown[] {
   if (length === 2) return [null, null];
   if (length === 3) return [null, null, null];
-  const array: unknown[] = new Array(length);
-  if (length > 0) array[0] = null;
+  const array: unknown[] = new Array(length || 1);
+  array[0] = null;
+  if (length === 0) array.pop();
   return array;
 }
+
+for (const blank of [{}, slots(1), slots(2)]) keepSpecimens(freeze(new CopyBrand(blank, STAND_IN, 0 as Ref)));

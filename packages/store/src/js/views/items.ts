@@ -1,9 +1,10 @@
 /** `for...of` and spread on the lazy view of an array. The engine's own iterator would go through two traps for each item. */
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { Cursor } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
-import { Brand } from '../../thread/view-brand.js';
+import { viewedNode } from '../../thread/view-brand.js';
 import { viewerOf } from './common.js';
 
 const { PACKED } = IMMEDIATE;
@@ -14,7 +15,6 @@ class ItemIterator implements Iterator<unknown> {
   #index = 0;
 
   constructor(lease: Lease, ref: Ref) {
-    lease.check();
     this.#lease = lease;
     this.#items = new Cursor(lease.context.words, ref);
   }
@@ -40,5 +40,9 @@ Object.setPrototypeOf(ItemIterator.prototype, Object.getPrototypeOf(Object.getPr
 
 /** `this` is something else than the view if a user's proxy is round it. */
 export function items(this: unknown[]): Iterator<unknown> {
-  return Brand.isOn(this) ? new ItemIterator(Brand.lease(this), Brand.ref(this)) : Array.prototype.values.call(this);
+  const node = viewedNode(this);
+  node?.lease.check();
+  return node ? new ItemIterator(node.lease, node.ref) : Array.prototype.values.call(this);
 }
+
+keepSpecimens(new ItemIterator(STAND_IN, 0 as Ref));

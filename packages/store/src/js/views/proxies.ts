@@ -2,6 +2,7 @@
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE } from '../../nodes/layout.js';
 import { Entries } from '../../nodes/members.js';
+import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { Cursor } from '../../nodes/vectors.js';
 import type { Lease } from '../../thread/leases.js';
 import { memberOf } from '../../thread/lookup.js';
@@ -143,3 +144,5 @@ export function objectProxy(lease: Lease, ref: Ref): object {
   const handler = new ObjectHandler(lease, ref);
   return new Brand(new Proxy(new ObjectTarget(handler), handler), lease, ref);
 }
+
+keepSpecimens(arrayProxy(STAND_IN, 0 as Ref), objectProxy(STAND_IN, 0 as Ref));

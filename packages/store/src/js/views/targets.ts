@@ -4,7 +4,7 @@
  * it lists the keys, and that is when a target fills itself.
  */
 
-import { Brand } from '../../thread/view-brand.js';
+import { viewedNode } from '../../thread/view-brand.js';
 import { INSPECT, preview } from '../preview.js';
 import type { Handler } from './handler.js';
 
@@ -25,9 +25,10 @@ function targetClass(Base: new () => object): new (handler: Handler) => object {
     }
 
     /** This is called on the proxy, or on the target if `showProxy` is set. */
-    [INSPECT](depth: number | null): string {
-      if (#handler in this) return preview(this.#handler.lease, this.#handler.ref, depth);
-      return preview(Brand.lease(this), Brand.ref(this), depth);
+    [INSPECT](depth: number | null): unknown {
+      const node = #handler in this ? this.#handler : viewedNode(this);
+      // It has none if it is a user's proxy round the view.
+      return node ? preview(node.lease, node.ref, depth) : this;
     }
   }
   // So that it is shown as a plain array or object.

@@ -15,6 +15,7 @@ import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
 import { isContainer, isFlatPrimitive, isMapOrSet, isPrimitive, isVector } from '../../nodes/tags.js';
 import type { Lease } from '../../thread/leases.js';
 import { CACHED_WORDS, type ReadCache } from '../../thread/read-cache.js';
+import { expectViews } from '../../thread/view-brand.js';
 import { decode } from '../decode.js';
 import { copyCollection, lazyCollection } from './collections.js';
 import type { Viewer } from './common.js';
@@ -27,7 +28,7 @@ const { DICTIONARY, RECORD, SET } = TAG;
 
 /** What each of these earns: reading a member of a lazy view, needing another lazy view, and a word that was copied. */
 const PER_READ = 16;
-const PER_LAZY_VIEW = 256;
+const PER_LAZY_VIEW = 128;
 const PER_WORD = 2;
 const FIRST_CREDIT = -16 * PER_LAZY_VIEW;
 /** Bounds the pause and the memory that one read can cause. */
@@ -94,7 +95,8 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
       this.earned = Math.min(this.earned + PER_WORD * weight, MAX_CREDIT);
       return this.copy(ref);
     }
-    this.credit = Math.min(Math.max(this.credit + weight, FIRST_CREDIT) + PER_LAZY_VIEW, MAX_CREDIT);
+    // To weigh a word costs far less than to copy it.
+    this.credit = Math.min(Math.max(this.credit + (weight >> 2), FIRST_CREDIT) + PER_LAZY_VIEW, MAX_CREDIT);
     const { lease } = this;
     const view = isMapOrSet(tag)
       ? lazyCollection(lease, ref, tag)
@@ -106,6 +108,7 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
 
 /** For a reference that the lease keeps alive. */
 export function viewOf(lease: Lease, ref: Ref): unknown {
+  expectViews();
   lease.views ??= new Views(lease);
   return (lease.views as Views).read(ref);
 }
