@@ -197,6 +197,18 @@ describe.each(collectors)('on $name', (collector) => {
     });
   });
 
+  it('an array that has grown out of another is copied no deeper than any', () => {
+    const store = testStore(collector);
+    store.scope(() => {
+      const chain = range(30_000, (n) => n).reduce((below) => [below], 'end');
+      const full = store.from(range(32, (n) => (n === 0 ? chain : n)));
+      const view = store.from({ full, grown: full.append([], 'more'), filler: range(500, (n) => [n]) }).view();
+      expect(view.full.length).toBe(32);
+      walked(view.filler);
+      expect(view.grown[0] === view.full[0]).toBe(true);
+    });
+  });
+
   it('a key of another store, or a released one, is in no Map', () => {
     const [store, other] = [testStore(collector), testStore(collector)];
     const [released] = store.scope(() => [store.from({}).view()]);

@@ -9,6 +9,7 @@
  */
 import { HEADER, type Ref } from '@termheap/core';
 import { integerValue, TAG, tagOf } from '../../nodes/layout.js';
+import { lengthOf } from '../../nodes/members.js';
 import { readPrimitive } from '../../nodes/primitives.js';
 import { RefMap } from '../../nodes/ref-map.js';
 import { keepSpecimens, STAND_IN } from '../../nodes/specimens.js';
@@ -30,6 +31,8 @@ const { DICTIONARY, RECORD, SET } = TAG;
 const PER_READ = 16;
 const PER_LAZY_VIEW = 128;
 const PER_WORD = 2;
+/** To weigh a word in vain costs a quarter of a word. */
+const WEIGHING_SHIFT = 2;
 const FIRST_CREDIT = -16 * PER_LAZY_VIEW;
 /** Bounds the pause and the memory that one read can cause. */
 const MAX_CREDIT = 2 ** 21;
@@ -42,6 +45,8 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
   private credit = FIRST_CREDIT;
   /** What copies have earned since the last `read`. A run of `peek`s must not pay for ever larger copies by itself. */
   private earned = 0;
+  /** About how many words the copy in hand has read. */
+  private copied = 0;
 
   constructor(readonly lease: Lease) {
     super();
@@ -50,7 +55,7 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
   }
 
   read(ref: Ref): unknown {
-    this.credit = Math.min(this.credit + this.earned + PER_READ, MAX_CREDIT);
+    this.adjust(this.earned + PER_READ);
     this.earned = 0;
     return this.peek(ref);
   }
@@ -69,6 +74,7 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
       const header = this.words[ref];
       // A large primitive is remembered like a container, so that it is copied once however often it is met.
       if (isFlatPrimitive(header >> TAG_SHIFT) && (header & LENGTH_MASK) <= CACHED_WORDS) {
+        this.copied += 1 + (header & LENGTH_MASK);
         return this.cache.primitive(ref, this.lease.id);
       }
     }
@@ -76,6 +82,7 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
     if (view === undefined) {
       view = this.create(ref, tagOf(this.words, ref));
       this.set(ref, view);
+      this.copied += 2 + 2 * lengthOf(this.words, ref);
     }
     return view;
   }
@@ -91,18 +98,27 @@ class Views extends RefMap<unknown> implements Viewer, Copier {
   private choose(ref: Ref, tag: number): unknown {
     const limit = Math.max(this.credit >> 1, tag === SET ? SMALL_SET : 0);
     const weight = limit > 0 ? weigh(this.words, this, ref, limit) : 0;
-    if (weight > 0) {
-      this.earned = Math.min(this.earned + PER_WORD * weight, MAX_CREDIT);
-      return this.copy(ref);
-    }
-    // To weigh a word costs far less than to copy it.
-    this.credit = Math.min(Math.max(this.credit + (weight >> 2), FIRST_CREDIT) + PER_LAZY_VIEW, MAX_CREDIT);
+    if (weight > 0) return this.copyWeighed(ref, weight);
+    this.adjust(PER_LAZY_VIEW + (weight >> WEIGHING_SHIFT));
     const { lease } = this;
     const view = isMapOrSet(tag)
       ? lazyCollection(lease, ref, tag)
       : (isVector(tag) ? arrayProxy : objectProxy)(lease, ref);
     this.set(ref, view);
     return view;
+  }
+
+  /** A node is weighed once for each path to it, and copied once. Only the copying earns, and the rest is paid for. */
+  private copyWeighed(ref: Ref, weight: number): unknown {
+    this.copied = 0;
+    const view = this.copy(ref);
+    this.earned = Math.min(this.earned + PER_WORD * Math.min(this.copied, weight), MAX_CREDIT);
+    this.adjust(Math.min(this.copied - (weight >> WEIGHING_SHIFT), 0));
+    return view;
+  }
+
+  private adjust(change: number): void {
+    this.credit = Math.min(Math.max(this.credit + change, FIRST_CREDIT), MAX_CREDIT);
   }
 }
 
