@@ -83,6 +83,35 @@ describe.each(collectors)('on $name', (collector) => {
     expect(store.scope(() => String(store.fromBytes(sealed(body))))).toBe('[symbol,"symbol","symbol","string",string]');
   });
 
+  it('a RegExp is read if the engine accepts it', () => {
+    const store = testStore(collector);
+    const properties = [
+      '\\p{Lu}',
+      '\\P{sc=Greek}',
+      '\\p{Emoji_Keycap_Sequence}',
+      '\\P{Emoji_Keycap_Sequence}',
+      '\\p{No}',
+      '\\p{None}',
+    ];
+    const part = fc.constantFrom(...properties, ...'[ [ [^ ] ] - -- && a \\ \\p { } \\q{ + (?< >)'.split(' '));
+    const source = fc.array(part, { minLength: 1, maxLength: 5 }).map((parts) => parts.join(''));
+    const succeeds = (work: () => unknown) => {
+      try {
+        return work() !== undefined;
+      } catch {
+        return false;
+      }
+    };
+    const property = fc.property(source, fc.boolean(), fc.constantFrom('', 'u', 'v', 'iv'), (inner, inClass, flags) => {
+      const whole = inClass ? `[${inner}]` : inner;
+      const bytes = sealed([OP.REGEXP, latin1(whole), latin1(flags)]);
+      return (
+        succeeds(() => store.scope(() => store.fromBytes(bytes).kind)) === succeeds(() => new RegExp(whole, flags))
+      );
+    });
+    fc.assert(property, { numRuns: 10 * numRuns, seed: 4 });
+  });
+
   it('keys of every kind are found after reading', () => {
     const store = testStore(collector);
     const keys = [

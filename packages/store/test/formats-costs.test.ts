@@ -16,7 +16,9 @@ async function runCapped(script: string, ...args: unknown[]) {
 }
 
 it('ten times the input takes about ten times the work', async () => {
-  const cases = Object.entries<{ work: number; outcome: string }[]>(await runCapped('formats-growth.mjs'));
+  const { results, grownBytes } = await runCapped('formats-growth.mjs');
+  const cases = Object.entries<{ work: number; outcome: string }[]>(results);
+  expect(grownBytes).toBeLessThan(2 ** 29);
   expect(cases.length).toBeGreaterThan(30);
   for (const [name, [small, large]] of cases) {
     const outcome = /ERR_\w+/.exec(name)?.[0] ?? 'done';

@@ -1,4 +1,4 @@
-// Runs each case at one size and at ten times that, and prints the work and the outcome of both as JSON.
+// Runs each case at one size and at ten times that, and prints the work and outcome of both, and the peak of memory.
 import { array, count, latin1, OP, repeat, sealed, times, utf16 } from './binary-bodies.mjs';
 import { createStore, takeWork } from './formats-meter.mjs';
 
@@ -48,6 +48,9 @@ const CASES = {
     ]),
   'fromBytes: RegExps that share a long source': (n) =>
     after([latin1(long(n))], n, (i) => [OP.REGEXP, repeat(1), latin1(['', 'g', 'u', 'v'][i % 4])]),
+  // The engine would take a megabyte for each, outside its heap.
+  'fromBytes: a RegExp of many properties': (n) =>
+    reading([OP.REGEXP, latin1('\\p{RGI_Emoji}'.repeat(n / 3)), latin1('v')]),
   'fromBytes: boxes that share a long bigint': (n) =>
     after([[OP.BIGINT, latin1(long(n))]], n, () => [OP.BOXED, repeat(1)]),
   'fromBytes: errors that share a long stack': (n) =>
@@ -128,8 +131,9 @@ async function measure(make, n) {
   return { work: await takeWork(), outcome };
 }
 
+const before = process.memoryUsage.rss();
 const results = {};
 for (const [name, make] of Object.entries(CASES)) {
   results[name] = [await measure(make, SIZE), await measure(make, 10 * SIZE)];
 }
-console.log(JSON.stringify(results));
+console.log(JSON.stringify({ results, grownBytes: 1024 * process.resourceUsage().maxRSS - before }));

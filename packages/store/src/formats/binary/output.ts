@@ -3,11 +3,15 @@ import { LimitError } from '@termheap/core';
 import { checksum } from './checksum.js';
 import { CHECKSUM_BYTES, HEAD_BYTES, MAGIC, MAX_BYTES } from './format.js';
 
+/** Writing runs no code of the user's, and the result is a copy, so every output can begin in this one. */
+const FIRST = new DataView(new ArrayBuffer(2 ** 14));
+const FIRST_BYTES = new Uint8Array(FIRST.buffer);
+
 export class Output {
   /** The oldest version that has all that was written. */
   version = 1;
-  private bytes = new Uint8Array(256);
-  private view = new DataView(this.bytes.buffer);
+  private bytes = FIRST_BYTES;
+  private view = FIRST;
   private at = HEAD_BYTES;
 
   byte(value: number): void {

@@ -11,6 +11,7 @@ import { readString, stringLength } from '../../nodes/strings.js';
 import { isPrimitive } from '../../nodes/tags.js';
 import { vectorLength } from '../../nodes/vectors.js';
 import { OP } from './format.js';
+import { isRegExp } from './regexps.js';
 
 const { HOLE, NULL, UNDEFINED, UNLINKED } = IMMEDIATE;
 
@@ -31,14 +32,6 @@ interface FixedNode {
   /** The first version of the format that has it, if that is not 1. */
   readonly since?: number;
   accepts?(members: readonly Ref[], checks: MemberChecks): boolean;
-}
-
-function isRegExp(source: string, flags: string): boolean {
-  try {
-    return new RegExp(source, flags).flags === flags;
-  } catch {
-    return false;
-  }
 }
 
 /** Questions about the members of one term. A member may be a hole, or an enclosing value that does not exist yet. */
