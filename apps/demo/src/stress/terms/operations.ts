@@ -50,6 +50,24 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   audit: ({ documents }, document) => documents.checkSeeds(document),
   replace: (desk, _, cell) => replace(desk, cell),
   derive: (desk, document, cell) => cell.compareAndSet(document, derive(desk, document)),
+  edit({ documents, random }, document, cell) {
+    const [index, row] = [random(rowCount(document)), documents.row(random(SEEDS))];
+    const checksum = document.get('checksum') ^ rowAt(document, index).get('seed') ^ row.seed;
+    const edited = document.edit((draft) => {
+      Object.assign(draft, { checksum });
+      Object.assign(draft.rows, { [index]: row });
+    });
+    cell.compareAndSet(document, edited);
+  },
+  /** The readers of JSON and of bytes fill the heap in their own ways. A row with an odd seed has no cycle. */
+  parse({ store, documents, random }, document, cell) {
+    const row = store.parseJSON<Row>(JSON.stringify(documents.row(random(SEEDS) | 1)));
+    cell.compareAndSet(document, withRow(document, random(rowCount(document)), row));
+  },
+  reload({ store, random }, document, cell) {
+    const row = store.fromBytes(rowAt(document, random(rowCount(document))).toBytes()) as Term<Row>;
+    cell.compareAndSet(document, withRow(document, random(rowCount(document)), row));
+  },
   /** Links a row of this document into another. */
   graft({ store, random }, document) {
     const row = rowAt(document, random(rowCount(document)));
