@@ -13,6 +13,8 @@ const KINDS: ((i: number) => number)[] = [
   (i) => Math.sin(i + 1) * 1000,
   (i) => (i % 3 === 0 ? i : i + 0.5),
   (i) => EDGES[i % EDGES.length],
+  (i) => [0, -0, 2 ** -63, -(2 ** 64 - 2048), Math.PI * 2 ** ((i % 124) - 62)][Math.min(i % 9, 4)],
+  (i) => (i % 300 === 20 ? [2 ** 64, 2 ** -63 * (1 - 2 ** -53)][(i / 300) & 1] : Math.cos(i)),
 ];
 const anyNumber = fc.oneof(fc.double(), fc.integer(), fc.constantFrom(...EDGES));
 const anyItem = fc.oneof(anyNumber, fc.constantFrom<unknown>(null, 'some text', [1.5, 2.5]));
@@ -129,7 +131,7 @@ describe.each(collectors)('arrays of numbers on $name', (collector) => {
   test('a long array is a deep tree, also when another item or a hole ends its numbers', () => {
     const store = testStore(collector, { maxBytes: 2 ** 26 });
     store.scope(() => {
-      for (const length of [507 * 16, 507 * 17 + 1, 270_000]) {
+      for (const length of [270 * 32, 270 * 33 + 1, 280_000]) {
         const items: unknown[] = series(length, KINDS[3]);
         const holed = [...items];
         holed[length + 50] = 0.5;
@@ -164,7 +166,7 @@ describe.each(collectors)('arrays of numbers on $name', (collector) => {
     });
   });
 
-  test('numbers take about the room that they take in the engine, or less', () => {
+  test('numbers take less room than in the engine', () => {
     const store = testStore(collector);
     const length = 50_000;
     const bytesEach = (value: unknown): number => {
@@ -177,7 +179,7 @@ describe.each(collectors)('arrays of numbers on $name', (collector) => {
       read.release();
       return most / length;
     };
-    expect(bytesEach(series(length, KINDS[3]))).toBeLessThan(8.2);
+    expect(bytesEach(series(length, KINDS[3]))).toBeLessThan(8);
     for (const kind of [0, 1, 2, 4]) expect(bytesEach(series(length, KINDS[kind]))).toBeLessThan(4.2);
     expect(bytesEach(series(length, (i) => [Math.sin(i), Math.cos(i)]))).toBeLessThan(40);
   });

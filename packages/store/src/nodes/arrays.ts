@@ -1,7 +1,7 @@
 /** Builds the vectors of arrays, whose numbers are packed, and takes packed leaves apart for a change. */
 import type { Ref } from '@termheap/core';
 import { fitsInteger, IMMEDIATE, integer, SIZE, TAG, tagOf } from './layout.js';
-import { divisorOf, packedAt, packedLength, packedRoom, pushPacked, readPacked } from './packed.js';
+import { encodingOf, packedAt, packedLength, packedRoom, pushPacked, readPacked } from './packed.js';
 import { pushNumber, readPrimitive } from './primitives.js';
 import { keepSpecimens, STAND_IN } from './specimens.js';
 import type { Stack } from './stack.js';
@@ -13,17 +13,17 @@ const { WIDTH } = SIZE;
 const { VECTOR } = TAG;
 const DIGIT = WIDTH - 1;
 /**
- * The lengths of nodes that fill half a page and a quarter; one between them would waste much of its cell. Longer leaves would
- * save under one percent, and a change copies a whole leaf.
+ * The lengths of nodes that fill their cells; one between them would waste up to a third of its cell. Longer leaves would save
+ * under one percent, and a change copies a whole leaf.
  */
-const LEAF_LENGTHS = [508, 252];
-/** So many numbers make one leaf of decimals, or two of doubles. */
+const LEAF_LENGTHS = [508, 337, 252, 200, 142, 109, 81, 60];
+/** So many numbers fill the longest leaf in any encoding. */
 const RUN_LENGTH = LEAF_LENGTHS[0] - 1;
 
 /** Pushes one leaf of at most WIDTH numbers, and returns it, borrowed. It is packed unless all are small integers. */
 export function pushLeaf(stack: Stack, values: ArrayLike<number>, start: number, end: number): Ref {
   for (let i = start; i < end; i++) {
-    if (!fitsInteger(values[i])) return pushPacked(stack, values, start, end, divisorOf(values, start, end));
+    if (!fitsInteger(values[i])) return pushPacked(stack, values, start, end, encodingOf(values, start, end));
   }
   for (let i = start; i < end; i++) stack.push(integer(values[i]));
   return stack.node(VECTOR, end - start);
@@ -58,7 +58,7 @@ export class NumberRun {
   constructor(private readonly stack: Stack) {}
 
   add(value: number): void {
-    if (this.waiting === RUN_LENGTH) this.flush();
+    if (this.waiting === RUN_LENGTH) this.flush(false);
     this.values[this.waiting++] = value;
     this.count++;
   }
@@ -70,7 +70,7 @@ export class NumberRun {
       this.count = this.waiting = 0;
       return pushLeaf(stack, this.values, 0, count);
     }
-    this.flush();
+    this.flush(true);
     let carry = 0;
     for (let height = 2, digits = this.leaves; digits > 0; height++, digits = Math.floor(digits / WIDTH)) {
       const children = (digits & DIGIT) + carry;
@@ -117,19 +117,22 @@ export class NumberRun {
     }
   }
 
-  private flush(): void {
+  /** Makes leaves of all the waiting numbers, or one full leaf of the first of them. */
+  private flush(all: boolean): void {
     const { stack, values, waiting } = this;
     checkLength(this.count);
-    const divisor = divisorOf(values, 0, waiting);
-    for (let start = 0; start < waiting; ) {
-      const end = start + leafLength(divisor, waiting - start);
-      pushPacked(stack, values, start, end, divisor);
+    const encoding = encodingOf(values, 0, waiting);
+    let start = 0;
+    do {
+      const end = start + leafLength(encoding, waiting - start);
+      pushPacked(stack, values, start, end, encoding);
       for (let height = 2, digits = ++this.leaves; (digits & DIGIT) === 0; height++, digits /= WIDTH) {
         joinVectors(stack, height, WIDTH);
       }
       start = end;
-    }
-    this.waiting = 0;
+    } while (all && start < waiting);
+    for (let i = start; i < waiting; i++) values[i - start] = values[i];
+    this.waiting = waiting - start;
   }
 }
 
@@ -163,10 +166,10 @@ export function itemRef(stack: Stack, vector: number, index: number): Ref {
 }
 
 /** How many of the numbers that are left go into the next leaf. */
-function leafLength(divisor: number, left: number): number {
+function leafLength(encoding: number, left: number): number {
   for (const length of LEAF_LENGTHS) {
-    const room = packedRoom(divisor, length);
-    if (left >= room - (room >> 5)) return Math.min(left, room);
+    const room = packedRoom(encoding, length);
+    if (left >= room - (room >> 4)) return Math.min(left, room);
   }
   return left;
 }

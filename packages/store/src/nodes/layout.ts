@@ -17,7 +17,8 @@
  *   NUMBER        a double that is no immediate; NaN has one form
  *   REAL          a double that is a safe integer, written as an ATerm real: 1.0 is not 1
  *   DOUBLES       double ...                       a packed leaf: it may take the place of any leaf of an array
- *   DECIMALS      divisor | 32-bit integer ...     likewise. With more than WIDTH numbers, either has height 1
+ *   NARROW        60-bit double ...                likewise; see doubles.ts
+ *   DECIMALS      divisor | 32-bit integer ...     likewise. With more than WIDTH numbers, each has height 1
  *   BUCKET        hash, position, hash, position, ...
  *   BLOCK         bytes, the last word padded with 0
  *
@@ -68,7 +69,8 @@ export const TAG = Object.freeze({
   REAL: 16,
   BIGINT: 17,
   /** Every lower tag is a primitive's. The tags from here to RECORD are vectors: packed leaves, then the others by height. */
-  DOUBLES: 22,
+  DOUBLES: 21,
+  NARROW: 22,
   DECIMALS: 23,
   VECTOR: 24,
   RECORD: 40,
