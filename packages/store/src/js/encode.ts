@@ -12,7 +12,6 @@ import { checkLength, closeVector, packItems, pushHoles } from '../nodes/vectors
 import type { Builder } from '../thread/builder.js';
 import type { Context } from '../thread/context.js';
 import { asTerm, refOf } from '../thread/terms.js';
-import { Brand } from '../thread/view-brand.js';
 import { bytesOfBinary, type Class, classify, ERROR_CLASSES, tagNameOf, unbox, viewName } from './classify.js';
 import { ErrorSieve } from './error-parts.js';
 import { Identities } from './identities.js';
@@ -113,9 +112,7 @@ class Encoder {
 
   private visitObject(value: object): boolean {
     const { builder, ids, nodes } = this;
-    // Cheaper than asking for the prototype, which is a call into the engine.
-    const isOrdinary = !Brand.isOn(value) && (Array.isArray(value) || value.constructor === Object);
-    const term = isOrdinary ? undefined : asTerm(value);
+    const term = asTerm(value);
     if (term !== undefined) {
       builder.pushBorrowed(refOf(this.context, term));
       return true;
@@ -132,7 +129,8 @@ class Encoder {
     const { keys, values } = this;
     const start = this.fields;
     let end = start;
-    if (isOrdinary) {
+    // Cheaper than asking for the prototype, which is a call into the engine.
+    if (value.constructor === Object) {
       // This makes no array, and the engine reads each value by its place in the object.
       for (const key in value) {
         if (!hasOwn.call(value, key)) continue;

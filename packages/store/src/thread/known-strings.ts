@@ -24,6 +24,8 @@ interface LongString {
 export class KnownStrings {
   /** Hash and node of the strings that are one node, by open addressing. A Map takes several times as long to fill. */
   private slots = new Int32Array(16);
+  /** Seven bits of each slot's hash, or 0 if it is free. A search for a new string reads only these, which fit in a cache. */
+  private marks = new Uint8Array(8);
   private count = 0;
   /** Longer strings, by hash. Of two with one hash, the earlier is forgotten, and so may be stored again. */
   private long: Map<number, LongString> | undefined = undefined;
@@ -43,22 +45,25 @@ export class KnownStrings {
     let hash = this.seed;
     for (let i = 0; i < length; i++) hash = mix(hash, packed[i]);
     hash = mix(hash, header);
-    const { slots } = this;
+    const { marks, slots } = this;
     const { words } = stack;
-    const mask = slots.length - 2;
+    const mask = marks.length - 1;
+    const mark = (hash >>> 25) | 0x80;
     let at = hash & mask;
-    for (; slots[at + 1] !== 0; at = (at + 2) & mask) {
-      const node = slots[at + 1];
-      if (slots[at] !== hash || words[node] !== header) continue;
+    for (; marks[at] !== 0; at = (at + 1) & mask) {
+      if (marks[at] !== mark || slots[2 * at] !== hash) continue;
+      const node = slots[2 * at + 1];
+      if (words[node] !== header) continue;
       let same = 0;
       while (same < length && words[node + 1 + same] === packed[same]) same++;
       if (same < length) continue;
       stack.pushBorrowed(node as Ref);
       return;
     }
-    slots[at] = hash;
-    slots[at + 1] = pushPackedText(stack, header);
-    if (++this.count * 4 > slots.length) this.grow();
+    slots[2 * at + 1] = pushPackedText(stack, header);
+    slots[2 * at] = hash;
+    marks[at] = mark;
+    if (++this.count * 8 > marks.length * 5) this.grow();
   }
 
   /** `hashKey`, which reads a long string once however many tables have it. */
@@ -76,17 +81,19 @@ export class KnownStrings {
   }
 
   private grow(): void {
-    const old = this.slots;
-    const slots = new Int32Array(old.length * (old.length < 2 ** 18 ? 4 : 2));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let at = old[from] & mask;
-      while (slots[at + 1] !== 0) at = (at + 2) & mask;
-      slots[at] = old[from];
-      slots[at + 1] = old[from + 1];
+    const { marks: oldMarks, slots: old } = this;
+    this.marks = new Uint8Array(oldMarks.length * (oldMarks.length < 2 ** 17 ? 4 : 2));
+    this.slots = new Int32Array(2 * this.marks.length);
+    const { marks, slots } = this;
+    const mask = marks.length - 1;
+    for (let from = 0; from < oldMarks.length; from++) {
+      if (oldMarks[from] === 0) continue;
+      let at = old[2 * from] & mask;
+      while (marks[at] !== 0) at = (at + 1) & mask;
+      marks[at] = oldMarks[from];
+      slots[2 * at] = old[2 * from];
+      slots[2 * at + 1] = old[2 * from + 1];
     }
-    this.slots = slots;
   }
 
   private entry(text: string): LongString {
