@@ -6,7 +6,7 @@ import { IMMEDIATE, SIZE, TAG } from '../../nodes/layout.js';
 import { divisorOf, pushPacked } from '../../nodes/packed.js';
 import { Cursor, closeVector, pushHoles, vectorLength } from '../../nodes/vectors.js';
 import type { OpenVector } from './open-vector.js';
-import type { Part } from './parts.js';
+import { NO_PATCH, type Part, slotAt } from './parts.js';
 import { numberIn, type Slot, type Writer } from './slots.js';
 
 const { HOLE, PACKED } = IMMEDIATE;
@@ -26,7 +26,8 @@ export function storeVector(writer: Writer, { base, root }: OpenVector, isArray:
 function storePart(writer: Writer, part: Part, isArray: boolean): Ref {
   const { builder } = writer;
   const { ref, slots, children, numbers } = part;
-  if (ref > 0 && (!isTouched(part) || hasItemsOf(writer, part, ref, part.origin))) return ref;
+  if (part.patch !== NO_PATCH) return storePatched(writer, part);
+  if (ref > 0 && (!part.isTouched || hasItemsOf(writer, part, ref, part.origin))) return ref;
   if (slots !== undefined) return storeSlots(writer, slots, isArray, ref <= 0);
   if (children !== undefined) return storeChildren(writer, part.height, children, isArray);
   if (numbers === undefined) return HOLE;
@@ -35,8 +36,14 @@ function storePart(writer: Writer, part: Part, isArray: boolean): Ref {
   return pushPacked(builder, numbers, 0, length, divisorOf(numbers, 0, length));
 }
 
-function isTouched(part: Part): boolean {
-  return part.isOpen || part.hasNewNumbers;
+function storePatched(writer: Writer, { ref, size, lastSet, patch }: Part): Ref {
+  const { builder } = writer;
+  const { words } = builder;
+  if (writer.same(patch, words[ref + 1 + lastSet] as Ref)) return ref;
+  const items = new Array<Ref>(size);
+  for (let i = 0; i < size; i++) items[i] = words[ref + 1 + i] as Ref;
+  items[lastSet] = writer.refFor(patch);
+  return makeNode(builder, VECTOR, items);
 }
 
 function storeSlots(writer: Writer, slots: readonly Slot[], isArray: boolean, isNew: boolean): Ref {
@@ -78,14 +85,14 @@ function hasItemsOf(writer: Writer, part: Part, node: Ref, origin: number): bool
   const { words } = writer.builder;
   const { size, children, lastSet } = part;
   if (size !== vectorLength(words, node)) return false;
-  const hasItem = children === undefined && isTouched(part) && lastSet < size;
+  const hasItem = children === undefined && part.isTouched && lastSet < size;
   if (hasItem && !itemMatches(writer, part, lastSet, new Cursor(words, node), 0)) return false;
   return matches(writer, part, new Cursor(words, node), 0, origin);
 }
 
 /** It reads only parts that were touched. Any other counts as changed if it has moved. */
 function matches(writer: Writer, part: Part, stored: Cursor, start: number, origin: number): boolean {
-  if (!isTouched(part)) return part.origin === origin + start;
+  if (!part.isTouched) return part.origin === origin + start;
   const { children } = part;
   if (children === undefined) {
     for (let i = 0; i < part.size; i++) if (!itemMatches(writer, part, i, stored, start)) return false;
@@ -97,10 +104,13 @@ function matches(writer: Writer, part: Part, stored: Cursor, start: number, orig
   return true;
 }
 
-function itemMatches(writer: Writer, { slots, numbers }: Part, index: number, stored: Cursor, start: number): boolean {
-  const item = stored.at(start + index);
-  if (slots !== undefined && item !== PACKED) return slots[index] === item || writer.same(slots[index], item);
+function itemMatches(writer: Writer, part: Part, index: number, stored: Cursor, start: number): boolean {
   const { words } = writer.builder;
-  const number = slots === undefined ? (numbers as number[])[index] : numberIn(words, slots[index]);
-  return Object.is(number, item === PACKED ? stored.number(start + index) : numberIn(words, item));
+  const item = stored.at(start + index);
+  if (part.numbers !== undefined && !part.isOpen) {
+    return Object.is(part.numbers[index], item === PACKED ? stored.number(start + index) : numberIn(words, item));
+  }
+  const slot = slotAt(words, part, index);
+  if (item !== PACKED) return slot === item || writer.same(slot, item);
+  return Object.is(numberIn(words, slot), stored.number(start + index));
 }

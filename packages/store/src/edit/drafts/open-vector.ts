@@ -8,8 +8,19 @@
 import type { Ref } from '@termheap/core';
 import { IMMEDIATE, SIZE } from '../../nodes/layout.js';
 import { checkLength, vectorLength } from '../../nodes/vectors.js';
-import { branchPart, childrenOf, holePart, leafPart, numbersOf, type Part, slotsOf, storedPart } from './parts.js';
-import { gatherObjects, numberIn, numberSlot, type Slot } from './slots.js';
+import {
+  branchPart,
+  childrenOf,
+  holePart,
+  leafPart,
+  NO_PATCH,
+  numbersOf,
+  type Part,
+  slotAt,
+  slotsOf,
+  storedPart,
+} from './parts.js';
+import { Double, gatherObject, gatherObjects, numberIn, type Slot } from './slots.js';
 
 const { HOLE } = IMMEDIATE;
 const { WIDTH } = SIZE;
@@ -36,26 +47,20 @@ export class OpenVector {
 
   /** For an index below the length. */
   at(index: number): Slot {
-    const { slots, numbers } = this.seek(index);
-    return slots !== undefined ? slots[index - this.start] : numbers ? numberSlot(numbers[index - this.start]) : HOLE;
+    const part = this.seek(index);
+    return slotAt(this.words, part, index - this.start);
   }
 
   /** For an index below the length. */
   set(index: number, slot: Slot): void {
     let part = this.seek(index);
-    const number = part.slots === undefined && part.numbers !== undefined ? numberIn(this.words, slot) : undefined;
-    if (number !== undefined) {
-      part.lastSet = index - this.start;
-      (part.numbers as number[])[part.lastSet] = number;
-      part.hasNewNumbers = true;
-      return;
-    }
+    if (part.slots === undefined && this.setUnopened(part, index - this.start, slot)) return;
     while (part.height > 0) {
       childrenOf(this.words, part);
       part = this.descend(index);
     }
+    slotsOf(this.words, part)[index - this.start] = slot;
     part.lastSet = index - this.start;
-    slotsOf(this.words, part)[part.lastSet] = slot;
   }
 
   /** The first index from `from` on that has no hole, or `end`. It leaps over runs of holes. */
@@ -63,7 +68,8 @@ export class OpenVector {
     for (let index = from; index < end; index++) {
       const part = this.seek(index);
       if (part.isHole) index = this.end - 1;
-      else if (part.slots?.[index - this.start] !== HOLE) return index;
+      else if (part.numbers !== undefined && !part.isOpen) return index;
+      else if (this.at(index) !== HOLE) return index;
     }
     return end;
   }
@@ -96,10 +102,29 @@ export class OpenVector {
   /** Adds the slots that may lead to a changed draft. */
   gather(into: object[], part = this.root): void {
     if (part.slots !== undefined) gatherObjects(part.slots, into);
-    else if (part.children !== undefined) for (const child of part.children) this.gather(into, child);
+    else if (part.patch !== NO_PATCH) gatherObject(part.patch, into);
+    else if (part.children !== undefined) {
+      for (const child of part.children) if (child.isTouched) this.gather(into, child);
+    }
   }
 
-  /** Returns what has an index: a leaf that is open, or else a part that is packed or a hole. */
+  /** Replaces an item of a part that is not open, if that can be done without opening it. */
+  private setUnopened(part: Part, index: number, slot: Slot): boolean {
+    // Anything else may leave a leaf of only holes, or of only numbers, which is stored in another form.
+    const isObject = typeof slot === 'object' && !(slot instanceof Double);
+    if (part.numbers !== undefined) {
+      const number = numberIn(this.words, slot);
+      if (number === undefined) return false;
+      part.numbers[index] = number;
+      part.hasNewNumbers = true;
+    } else if (part.ref > 0 && isObject && (part.patch === NO_PATCH || part.lastSet === index)) {
+      part.patch = slot;
+    } else return false;
+    part.lastSet = index;
+    return true;
+  }
+
+  /** Returns what has an index: a leaf, or a part that is packed or a hole. */
   private seek(index: number): Part {
     return index >= this.start && index < this.end ? this.last : this.descend(index);
   }
@@ -108,12 +133,12 @@ export class OpenVector {
     const { words } = this;
     let part = this.root;
     let start = 0;
-    while (!part.isHole && numbersOf(words, part) === undefined) {
-      if (part.height === 0) {
-        slotsOf(words, part);
-        break;
+    for (;;) {
+      let { children } = part;
+      if (children === undefined) {
+        if (numbersOf(words, part) !== undefined || part.height === 0 || part.isHole) break;
+        children = childrenOf(words, part);
       }
-      const children = childrenOf(words, part);
       let i = 0;
       while (start + children[i].size <= index) start += children[i++].size;
       part = children[i];

@@ -11,6 +11,9 @@ const { HOLE, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { VECTOR } = TAG;
 
+/** No slot is 0. */
+export const NO_PATCH: Slot = UNLINKED;
+
 /** As in the heap, a part has at most WIDTH items or children, and a child is lower than its parent by one or more. */
 export class Part {
   /** Of a leaf that is open. */
@@ -22,6 +25,8 @@ export class Part {
   hasNewNumbers = false;
   /** The item that was replaced last, which is the likeliest to differ from the stored one. */
   lastSet = 0;
+  /** In a stored leaf that is not open, the slot at `lastSet`. Scattered changes need no more, and so open no leaf. */
+  patch: Slot = NO_PATCH;
 
   constructor(
     readonly height: number,
@@ -34,6 +39,10 @@ export class Part {
 
   get isOpen(): boolean {
     return this.slots !== undefined || this.children !== undefined;
+  }
+
+  get isTouched(): boolean {
+    return this.isOpen || this.patch !== NO_PATCH || this.hasNewNumbers;
   }
 
   get isHole(): boolean {
@@ -67,6 +76,14 @@ export function branchPart(height: number, children: Part[]): Part {
   return part;
 }
 
+/** An item of a leaf or a hole, or of a packed part whose `numbers` have been read. */
+export function slotAt(words: Int32Array, part: Part, index: number): Slot {
+  if (part.slots !== undefined) return part.slots[index];
+  if (part.numbers !== undefined) return numberSlot(part.numbers[index]);
+  if (part.patch !== NO_PATCH && part.lastSet === index) return part.patch;
+  return part.ref === HOLE ? HOLE : (words[part.ref + 1 + index] as Ref);
+}
+
 export function slotsOf(words: Int32Array, leaf: Part): Slot[] {
   leaf.slots ??= readSlots(words, leaf);
   return leaf.slots;
@@ -90,6 +107,8 @@ function readSlots(words: Int32Array, part: Part): Slot[] {
   if (numbers !== undefined) return numbers.map(numberSlot);
   const slots = new Array<Slot>(size);
   for (let i = 0; i < size; i++) slots[i] = ref === HOLE ? HOLE : (words[ref + 1 + i] as Ref);
+  if (part.patch !== NO_PATCH) slots[part.lastSet] = part.patch;
+  part.patch = NO_PATCH;
   return slots;
 }
 

@@ -95,9 +95,15 @@ export class RecordDraft extends Draft implements Properties {
   private put(key: string, index: number, slot: Slot): void {
     if (index < 0 || this.entries !== undefined) this.openEntries().set(key, slot);
     else {
-      this.slots ??= this.names.map((_, i) => this.slotAt(i));
+      this.slots ??= this.storedSlots();
       this.slots[index] = slot;
     }
+  }
+
+  private storedSlots(): Slot[] {
+    const slots = new Array<Slot>(this.names.length);
+    for (let i = 0; i < slots.length; i++) slots[i] = this.slotAt(i);
+    return slots;
   }
 
   private openEntries(): Map<string, Slot> {

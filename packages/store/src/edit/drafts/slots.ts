@@ -42,8 +42,9 @@ export interface Writer {
 
 /** Adds the slots that may lead to a changed draft. */
 export function gatherObjects(slots: readonly Slot[], into: object[]): void {
-  for (let i = 0; i < slots.length; i++) {
-    const slot = slots[i];
-    if (typeof slot === 'object' && slot !== null && !(slot instanceof Double)) into.push(slot);
-  }
+  for (let i = 0; i < slots.length; i++) gatherObject(slots[i], into);
+}
+
+export function gatherObject(slot: Slot, into: object[]): void {
+  if (typeof slot === 'object' && slot !== null && !(slot instanceof Double)) into.push(slot);
 }
