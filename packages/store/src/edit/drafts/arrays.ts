@@ -102,9 +102,11 @@ export class ArrayDraft extends Draft implements Properties {
     const { items } = this;
     this.write();
     for (let low = 0, high = items.length - 1; low < high; low++, high--) {
-      const slot = items.at(low);
-      items.set(low, items.at(high));
-      items.set(high, slot);
+      const [first, last] = [items.at(low), items.at(high)];
+      // So runs of holes stay closed.
+      if (first === last) continue;
+      items.set(low, last);
+      items.set(high, first);
     }
     return this.face;
   }
