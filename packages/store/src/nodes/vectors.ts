@@ -185,21 +185,6 @@ export function closeLeaves(stack: Stack, count: number): Ref {
   return stack.top();
 }
 
-/** Pushes a vector with the holes of a borrowed one, and these borrowed items in the places of its own. */
-export function withItems(stack: Stack, vector: number, items: readonly Ref[]): Ref {
-  const cursor = new Cursor(stack.words, vector);
-  let count = 0;
-  for (const item of items) {
-    const index = cursor.skipHoles(count);
-    pushHoles(stack, count, index - count);
-    stack.pushBorrowed(item);
-    count = index + 1;
-    packItems(stack, count);
-  }
-  pushHoles(stack, count, cursor.length - count);
-  return closeVector(stack, cursor.length);
-}
-
 /** Makes a node of the top `children` references, which have `items` items and are full but for the last. */
 function pushLevel(stack: Stack, height: number, children: number, items: number): void {
   if (height > 0) {
