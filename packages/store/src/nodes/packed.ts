@@ -68,7 +68,7 @@ export function encodingOf(values: ArrayLike<number>, start: number, end: number
 }
 
 /** The least power of ten that turns all these numbers into 32-bit integers, or 0 if there is none. */
-export function divisorOf(values: ArrayLike<number>, start: number, end: number): number {
+function divisorOf(values: ArrayLike<number>, start: number, end: number): number {
   let divisor = 1;
   let largest = 0;
   for (let i = start; i < end; i++) {
@@ -88,7 +88,7 @@ export function packedRoom(encoding: number, length: number): number {
   return encoding === AS_DOUBLES ? length >> 1 : encoding === AS_NARROW ? narrowCount(length) : length - 1;
 }
 
-/** Pushes a leaf of at least one number. `encoding` is what `encodingOf` or `divisorOf` gave for these, or for a range that has them. */
+/** Pushes a leaf of at least one number. `encoding` is what `encodingOf` gave for these, or for a range that has them. */
 export function pushPacked(stack: Stack, values: ArrayLike<number>, start: number, end: number, encoding: number): Ref {
   const { words } = stack;
   const count = end - start;

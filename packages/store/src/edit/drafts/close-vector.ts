@@ -3,7 +3,7 @@ import type { Ref } from '@termheap/core';
 import { pushLeaf } from '../../nodes/arrays.js';
 import { makeNode } from '../../nodes/compose.js';
 import { IMMEDIATE, SIZE, TAG } from '../../nodes/layout.js';
-import { divisorOf, pushPacked } from '../../nodes/packed.js';
+import { encodingOf, pushPacked } from '../../nodes/packed.js';
 import { Cursor, closeVector, pushHoles, vectorLength } from '../../nodes/vectors.js';
 import type { OpenVector } from './open-vector.js';
 import { NO_PATCH, type Part, slotAt } from './parts.js';
@@ -33,7 +33,7 @@ function storePart(writer: Writer, part: Part, isArray: boolean): Ref {
   if (numbers === undefined) return HOLE;
   const { length } = numbers;
   if (length <= WIDTH) return pushLeaf(builder, numbers, 0, length);
-  return pushPacked(builder, numbers, 0, length, divisorOf(numbers, 0, length));
+  return pushPacked(builder, numbers, 0, length, encodingOf(numbers, 0, length));
 }
 
 function storePatched(writer: Writer, { ref, size, lastSet, patch }: Part): Ref {
