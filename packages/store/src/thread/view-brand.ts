@@ -50,11 +50,6 @@ export class Brand extends Returner {
   static nodeOf(value: object): ViewedNode | undefined {
     return #node in value ? value.#node : undefined;
   }
-
-  /** Whether an object is a view of either sort. */
-  static isOn(value: object): boolean {
-    return viewedNode(value) !== undefined;
-  }
 }
 
 export interface ViewedNode {
