@@ -55,6 +55,24 @@ describe('rewrite', () => {
     expect([texts, error]).toEqual([['c'], expect.any(kind)]);
   });
 
+  it('tries a term that nests too deep on one worker, before it gives up', async () => {
+    // The second call would fail by itself. One worker never gets to it, since the first call fills the heap.
+    const rules = 'f(X) -> p(g(X, z), h(X, X, X))\nh(X, Y, Z) -> p(h(X, Y, Z), h(Y, X, Z))';
+    const slow = 'g(z, c) -> c\ng(s(X), c) -> g(X, g(X, c))';
+    const growing = 'g(X, z) -> g(g(X, c), s(z))\ng(X, s(Y)) -> g(X, s(s(Y)))';
+    const text = spec(`${rules}\n${slow}\n${growing}`, `f(${unary(26)})`);
+    const { error } = await outcome(text, { workers: 2, maxBytes: 2 ** 20 });
+    expect(error).toBeInstanceOf(HeapFullError);
+  });
+
+  it('limits a number to what the heap could hold as nodes', async () => {
+    const text = (bits: number): string =>
+      spec(`${DOUBLE}\ng(z, Y) -> Y\ng(s(X), Y) -> g(X, f(Y))`, `g(${unary(bits)}, s(z))`);
+    const options = { workers: 1, maxBytes: 2 ** 20 };
+    expect((await outcome(text(14), options)).texts).toEqual([unary(2 ** 14)]);
+    await expect(rewriteToText(text(18), options).next()).rejects.toBeInstanceOf(HeapFullError);
+  });
+
   it('finishes terms that fit the heap only one at a time', async () => {
     const rules = `${DOUBLE}\ng(z, Y) -> Y\ng(s(X), Y) -> g(X, f(Y))`;
     // With a third constructor, the numbers take nodes.

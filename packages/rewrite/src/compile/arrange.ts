@@ -35,7 +35,7 @@ export function arrange(
   maxBytes: number,
   spareSymbols: number,
   headerOf: (symbol: SpecSymbol, slots: number) => number,
-): Layout {
+): Omit<Layout, 'keeper'> {
   const numbers = new Map(spec.sorts.map((sort, i) => [sort, i]));
   const sorts = spec.sorts.map((sort) => analysis.shapeOf(sort));
   const immediates = new Map(sorts.flatMap(({ constants }) => constants.map((symbol, n) => [symbol, ~n] as const)));

@@ -9,8 +9,8 @@ import type { SpecSymbol } from '../rec/spec.js';
 import { construct, hasForm, release, retain } from './forms.js';
 import { type Comparison, decisionTree, type Leaf, leavesOf, type Switch, type Tree } from './match.js';
 import { Frames, type Spine, spineOf } from './spines.js';
-import { POLL, Steps, type Unit } from './steps.js';
-import { type Applied, isComputed, isConstant, isOwned, needed, type Value } from './values.js';
+import { type Moves, POLL, Steps, type Unit } from './steps.js';
+import { type Applied, isComputed, isConstant, isOwned, isParameter, needed, type Value } from './values.js';
 
 function numbered(letter: string, count: number): string[] {
   return Array.from({ length: count }, (_, i) => `${letter}${i}`);
@@ -110,7 +110,6 @@ export class GroupWriter {
   }
 
   private missing(roots: readonly Value[]): Value[] {
-    const isParameter = (value: Value): boolean => value.kind === 'place' && value.args.length === 0;
     return needed(roots, (value) => isConstant(value) || isParameter(value) || this.inScope.has(value));
   }
 
@@ -195,11 +194,19 @@ export class GroupWriter {
     for (const value of [...roots, ...missing.flatMap((each) => each.args)])
       uses.set(value, (uses.get(value) ?? 0) + 1);
     for (const value of this.trail) if (isOwned(value) && !uses.has(value)) this.lines.push(release(value.code));
-    const steps = new Steps(this.unit, this.current, uses);
+    const steps = new Steps(this.unit, this.current, uses, this.moves(roots, spine ? callOf(spine).args : []));
     steps.compute(missing);
     if (spine && spine.path.length > 1) this.lines.push((this.frames as Frames).push(spine, steps));
     if (spine) this.jump(callOf(spine), steps);
     else this.leave(steps.take(result), 1);
+  }
+
+  private moves(roots: readonly Value[], passed: readonly Value[]): Moves {
+    const parameters = new Set(this.held);
+    for (const arg of passed) if (arg.kind === 'place' && !arg.flat) parameters.delete(arg.root);
+    const lasting = new Set(roots);
+    for (const value of lasting) if (value.kind === 'build') for (const arg of value.args) lasting.add(arg);
+    return { parameters, lasting };
   }
 
   private leave(result: string, rewrites: number): void {

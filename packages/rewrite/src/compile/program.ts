@@ -41,7 +41,7 @@ export function compile(spec: Spec, layout: Layout, options: CompileOptions): Pr
     const args = symbol.argumentSorts.map((_, i) => `a${i}`);
     if (tables.starts.has(symbol)) return `[${headers[index]}, (${args}) => ${tables.call(symbol, args)}]`;
     if (args.length > 0) return `[${headers[index]}, f${index}]`;
-    lines.push(`let c${index} = 0;`, `function once${index}() { return c${index} = f${index}(); }`);
+    lines.push(`let c${index} = 0;`, `function once${index}() { return c${index} = keep(f${index}()); }`);
     return `[${headers[index]}, () => retain(c${index} || once${index}())]`;
   });
 

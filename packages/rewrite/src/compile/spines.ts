@@ -5,6 +5,7 @@
  * arguments of the spine on `frames`, and jumps as for a tail call. The second pops them, and puts each spine around the
  * result so far. `top[0]` is the height of `frames`, for the operations that are called in between.
  */
+import { zeroOf } from '../engine/layout.js';
 import { construct, release } from './forms.js';
 import { POLL, type Steps, type Unit } from './steps.js';
 import { type Applied, isConstant, isOwned, needed, type Value } from './values.js';
@@ -76,7 +77,7 @@ export class Frames {
     if (this.labels.size > 1) words.push(String(this.labelOf.get(spine)));
     const size = Math.max(1, words.length);
     return [
-      `if (height > ${FRAME_WORDS - size}) tooDeep();`,
+      `if (height > ${FRAME_WORDS - size}) tooDeep(base);`,
       ...words.map((word, i) => `frames[(height + ${i}) | 0] = ${word};`),
       `${this.isCounter ? '' : 'top[0] = '}height = (height + ${size}) | 0;`,
     ].join(' ');
@@ -97,7 +98,7 @@ export class Frames {
     const path = this.spines[0].path.slice(0, -1);
     if (path.some(({ kind, symbol }) => kind !== 'build' || forms[symbol.index].kind !== 'successor')) return '';
     const sum = `result - ${path.length} * height`;
-    const zero = -sorts[forms[path[0].symbol.index].sort].constants.length;
+    const zero = zeroOf(sorts[forms[path[0].symbol.index].sort]);
     return `if (result <= ${zero}) return ${sum} >= ${floor} ? (${sum}) | 0 : tooLarge();`;
   }
 

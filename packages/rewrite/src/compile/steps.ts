@@ -9,7 +9,7 @@ import type { SpecSymbol } from '../rec/spec.js';
 import { construct, release, retain } from './forms.js';
 import type { CallGraph } from './graph.js';
 import type { Tables } from './tables.js';
-import { type Applied, isOwned, type Value, type Values } from './values.js';
+import { type Applied, isOwned, isParameter, type Value, type Values } from './values.js';
 
 export interface CompileOptions {
   /** Whether the code offers calls to other workers. */
@@ -32,12 +32,21 @@ export interface Unit extends CompileOptions {
 
 export const POLL = 'if (asked[0] !== 0) offer();';
 
+/** What lets a right side take over a holder, where it would retain the parameter and then release the holder. */
+export interface Moves {
+  /** The parameters whose holders the next turn does not need. */
+  readonly parameters: ReadonlySet<number>;
+  /** The builds that outlive the right side, and so keep such a parameter alive for the rest of it. */
+  readonly lasting: ReadonlySet<Value>;
+}
+
 export class Steps {
   /** `uses` says how often each owned value is still needed. One that is not in it stays owned. */
   constructor(
     private readonly unit: Unit,
     private readonly caller: SpecSymbol,
     private readonly uses = new Map<Value, number>(),
+    private readonly moves?: Moves,
   ) {}
 
   /** Computes values, each of which comes after its arguments. */
@@ -66,10 +75,13 @@ export class Steps {
     return value.code;
   }
 
-  /** An expression for an owned reference. It counts as a use. */
-  take(value: Value): string {
+  /** An expression for an owned reference, which goes into `build` or else outlives the right side. It counts as a use. */
+  take(value: Value, build?: Value): string {
+    const { moves } = this;
     const code = this.borrow(value);
-    return value.flat || this.isLastUse(value) ? code : retain(code);
+    if (value.flat || this.isLastUse(value)) return code;
+    const mayMove = isParameter(value) && moves?.parameters.has(value.root) && (!build || moves.lasting.has(build));
+    return mayMove ? `(h${value.root} === ${code} ? (h${value.root} = 0, ${code}) : ${retain(code)})` : retain(code);
   }
 
   private isLastUse(value: Value): boolean {
@@ -95,10 +107,11 @@ export class Steps {
     for (const arg of value.args) if (this.isLastUse(arg)) lines.push(release(arg.code));
   }
 
-  private build({ code, symbol, args, computed }: Applied): void {
+  private build(value: Applied): void {
+    const { code, symbol, args, computed } = value;
     const { lines, layout } = this.unit;
     const form = layout.forms[symbol.index];
-    const taken = args.map((arg) => this.take(arg));
+    const taken = args.map((arg) => this.take(arg, value));
     const node = construct(
       layout,
       form,

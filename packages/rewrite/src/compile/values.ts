@@ -48,6 +48,10 @@ export function isOwned(value: Value): boolean {
   return isComputed(value) && !value.flat;
 }
 
+export function isParameter(value: Value): value is Place {
+  return value.kind === 'place' && value.args.length === 0;
+}
+
 export function isConstant(value: Value): boolean {
   return value.kind === 'immediate' || value.kind === 'ground';
 }

@@ -64,7 +64,10 @@ export class Evaluator {
       const done = results.length - starts[starts.length - 1];
       next = 0 as Ref;
       if (done === this.arityOf(words[node])) {
-        results.push(this.reduce(node, results.splice(starts.pop() as number)));
+        const args: Ref[] = new Array(done);
+        for (let i = done - 1; i >= 0; i--) args[i] = results.pop() as Ref;
+        results.push(this.reduce(node, args));
+        starts.pop();
         path.pop();
         if (path.length === 0) return results[0];
         continue;

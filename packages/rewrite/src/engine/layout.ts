@@ -52,6 +52,8 @@ export interface Layout {
   readonly forms: readonly Form[];
   /** By the index of the symbol: its header in the store's own terms, such as EVAL terms and results. */
   readonly headers: readonly number[];
+  /** The header of a node that holds one term for a long time. */
+  readonly keeper: number;
   /** The immediate of the largest numeral. */
   readonly floor: number;
 }

@@ -1,5 +1,5 @@
 /**
- * A worker's cache of small terms that it builds again and again, such as `Pos(X)` for the same few numbers X.
+ * A worker's cache of small terms that it builds again and again, such as `times(X, Y)` for the same few terms X and Y.
  *
  * A new node counts a reference to each borrowed child. That is an atomic write to a cache line which other workers may
  * be reading, whereas to own a node once more is a plain write to the thread's own roots.

@@ -1,9 +1,9 @@
 /** Loads a compiled program into one thread. */
-import type { Raw, Ref } from '@termheap/store';
+import type { Header, Raw, Ref } from '@termheap/store';
 import type { Program } from '../compile/program.js';
 import { createEqual } from './equal.js';
 import type { ArityOf } from './headers.js';
-import { make, tooLarge } from './layout.js';
+import { type Layout, make, tooLarge } from './layout.js';
 import { createRecent, type Recent } from './recent.js';
 
 /** How calls are left for other workers. scheduler.ts has the protocol. */
@@ -31,8 +31,9 @@ interface Runtime extends Forks, Recent, Pick<Raw, 'words' | 'build' | 'build1' 
   /** Its one number is this worker's count. */
   readonly rewrites: Float64Array;
   equal(left: number, right: number): boolean;
-  tooDeep(): never;
+  tooDeep(base: number): never;
   tooLarge(): never;
+  keep(ref: Ref): Ref;
 }
 
 /** Borrows normal forms, and returns an owned one. */
@@ -46,19 +47,31 @@ export interface Host {
   readonly heapBytes: number;
 }
 
-/** To the main thread, this is what the engine throws when calls nest too deep. */
-function tooDeep(): never {
-  throw new RangeError('Maximum call stack size exceeded');
+/**
+ * Throws what the engine does when calls nest too deep. `base` is how much of `frames` other calls have taken. If none,
+ * this call fails on any worker, and the error's code says so.
+ */
+function tooDeep(base: number): never {
+  throw Object.assign(new RangeError('Maximum call stack size exceeded'), base === 0 && { code: 'ERR_TOO_DEEP' });
 }
 
-/** Each worker builds its own, so that their counts are not contended. It owns the named ones for good. */
+/** Takes over a reference for good, and returns it borrowed. A child is cheaper to retain than an old root of the thread. */
+function keep({ build1 }: Raw, { keeper }: Layout, ref: Ref): Ref {
+  if (ref > 0) build1(keeper as Header, ref);
+  return ref;
+}
+
+/** Each worker builds its own, so that their counts are not contended. It keeps the named ones for good. */
 function buildGrounds(raw: Raw, { grounds, layout }: Program): Ref[] {
   const refs: Ref[] = [];
   for (const { symbol, args } of grounds) {
     const children = args.map((arg) => (arg < 0 ? arg : raw.retain(refs[arg])));
     refs.push(make(raw, layout, layout.forms[symbol], children));
   }
-  for (const [i, { named }] of grounds.entries()) if (!named) raw.release(refs[i]);
+  for (const [i, { named }] of grounds.entries()) {
+    if (named) keep(raw, layout, refs[i]);
+    else raw.release(refs[i]);
+  }
   return refs;
 }
 
@@ -79,6 +92,7 @@ export function load(
     top: new Int32Array(1),
     tables: new Int32Array(program.tableWords),
     equal: createEqual(words, arityOf),
+    keep: (ref) => keep(raw, program.layout, ref),
   };
   const source = `'use strict';\nconst { ${Object.keys(runtime).join(', ')} } = runtime;\n${program.source}`;
   return new Map(new Function('runtime', source)(runtime));

@@ -2,8 +2,8 @@
  * The main thread's part of a run. It has one store, and as a rule one round.
  *
  * A worker that fails may have had parts of any term in hand, and may have failed only for what other terms took of the
- * heap. So the terms that were in flight get a round of their own, one at a time on one worker, and only a failure
- * there ends the run. That makes the results before a failure the same for any number of workers.
+ * heap or of its stack. So the terms that were in flight get a round of their own, one at a time on one worker, and only
+ * a failure there ends the run. That makes the results before a failure the same for any number of workers.
  */
 import { setImmediate } from 'node:timers/promises';
 import { createStore, HeapFullError, type Ref, type Store, type Term } from '@termheap/store';
@@ -105,7 +105,7 @@ export class Job {
       }
       const totals = round.board.totals();
       for (const name of ['rewrites', 'seconds', 'handedOver'] as const) this.totals[name] += totals[name];
-      plan = failure && !round.isOver ? this.planAfter(this.explain(failure), round) : usual;
+      plan = failure && !round.isOver ? this.planAfter(failure, round) : usual;
       if (this.done < usual.end) await this.replaceWorkers(plan.workers);
     }
     settings.onStats?.({ ...this.totals, terms: this.done, peakBytes: store.stats().peakBytes });
@@ -144,9 +144,10 @@ export class Job {
   }
 
   /** Throws the failure, unless other terms or other workers may be the cause of it. */
-  private planAfter(failure: Error, { inFlight, board }: Round): Plan {
-    const isFull = failure instanceof HeapFullError;
-    const mayPass = inFlight > 1 ? isFull || failure instanceof TooDeepError : isFull && board.workers > 1;
+  private planAfter(error: Error & { code?: unknown }, { inFlight, board }: Round): Plan {
+    const failure = this.explain(error);
+    const lacksRoom = failure instanceof HeapFullError || failure instanceof TooDeepError;
+    const mayPass = lacksRoom && (inFlight > 1 || (board.workers > 1 && error.code !== 'ERR_TOO_DEEP'));
     if (!mayPass) throw failure;
     return { workers: 1, window: 1, end: this.done + inFlight };
   }

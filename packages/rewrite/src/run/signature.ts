@@ -2,7 +2,7 @@ import type { Header, Ref, Store } from '@termheap/store';
 import { arrange } from '../compile/arrange.js';
 import type { Sorts } from '../compile/sorts.js';
 import type { Layout } from '../engine/layout.js';
-import { foldTerm, type Spec, type SpecApplication, type SpecSymbol, type SpecTerm } from '../rec/spec.js';
+import type { Spec, SpecApplication, SpecSymbol, SpecTerm } from '../rec/spec.js';
 
 /** The store's limits: the length of a name, the number of symbols, and the characters that it keeps for each. */
 const MAX_NAME_LENGTH = 4000;
@@ -35,25 +35,35 @@ export class Signature {
     sorts: Sorts,
     maxBytes: number,
   ) {
-    this.layout = arrange(spec, sorts, maxBytes, MAX_SYMBOLS - spec.symbols.length, (symbol, slots) => {
+    const layout = arrange(spec, sorts, maxBytes, MAX_SYMBOLS - spec.symbols.length - 1, (symbol, slots) => {
       const name = slots === symbol.argumentSorts.length ? storedName(symbol) : `#${symbol.index}`;
       return store.symbol(name, slots).header;
     });
+    this.layout = { ...layout, keeper: store.symbol('#', 1).header };
   }
 
   /** Puts a term without variables in the heap as it is, and returns an owned reference. */
   build(term: SpecTerm): Ref {
     const { build, release } = this.store.raw;
+    const { headers } = this.layout;
+    // Backwards, this has each term after its arguments, and those in order.
+    const parts: SpecApplication[] = [];
+    const pending = [term];
+    for (let part = pending.pop(); part?.kind === 'application'; part = pending.pop()) {
+      parts.push(part);
+      for (const arg of part.args) pending.push(arg);
+    }
     const inHand: Ref[] = [];
+    let height = 0;
     try {
-      return foldTerm<Ref>(term, (part, args) => {
-        const node = build(this.layout.headers[(part as SpecApplication).symbol.index] as Header, args, 0);
-        inHand.length -= args.length;
-        inHand.push(node);
-        return node;
-      });
+      for (let i = parts.length - 1; i >= 0; i--) {
+        const start = height - parts[i].args.length;
+        inHand[start] = build(headers[parts[i].symbol.index] as Header, inHand, start);
+        height = start + 1;
+      }
+      return inHand[0];
     } catch (error) {
-      for (const node of inHand) release(node);
+      for (const node of inHand.slice(0, height)) release(node);
       throw error;
     }
   }
