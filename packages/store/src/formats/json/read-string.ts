@@ -3,7 +3,7 @@ import { dataHeader, HEADER, LimitError, type Ref } from '@termheap/core';
 import { SIZE, TAG } from '../../nodes/layout.js';
 import type { Stack } from '../../nodes/stack.js';
 import { type IntList, returnInts, takeInts } from './ints.js';
-import { type Sharing, STRING_WORDS, shortOfWord } from './sharing.js';
+import { type Sharing, STRING_WORDS, shortOfWord, summand } from './sharing.js';
 import { codePointAt, type Place, sequenceLength, WINDOW, WINDOW_VIEW } from './window.js';
 
 const { LENGTH_MASK, TAG_SHIFT } = HEADER;
@@ -21,6 +21,7 @@ const LETTER_U = 0x75;
 const bytes = WINDOW;
 const view = WINDOW_VIEW;
 const packed = STRING_WORDS;
+const summandOf = summand;
 /** One step adds at most four units to a full chunk. */
 const units = new Uint16Array(CHUNK_LENGTH + 4);
 const NO_UNITS = units.slice(0, 0);
@@ -111,19 +112,22 @@ export class StringReader {
 
   /** Returns -1 unless the string is ASCII with no escape, and no rope, and ends in this window. */
   private readPlain(start: number, isKey: boolean): number {
-    for (let count = 0, at = start; count < CHUNK_WORDS; count++, at += 4) {
+    for (let count = 0, sum = 0, at = start; count < CHUNK_WORDS; count++, at += 4) {
       const word = view.getInt32(at, true);
       const found = special(word);
       if (found === 0) {
         packed[count] = word;
+        sum = (sum + summandOf(word, count)) | 0;
         continue;
       }
       const plain = (31 - Math.clz32(found & ~((found - 1) | 0))) >> 3;
       if (bytes[at + plain] !== QUOTE) break;
-      packed[count] = word & ((1 << (plain << 3)) - 1);
+      const last = word & ((1 << (plain << 3)) - 1);
+      packed[count] = last;
+      if (plain > 0) sum = (sum + summandOf(last, count)) | 0;
       const length = at + plain - start;
       let ref: Ref;
-      if (length > 4) ref = this.sharing.string(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2), isKey);
+      if (length > 4) ref = this.sharing.string(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2), sum, isKey);
       else {
         ref = shortOfWord(packed[0]);
         if (!isKey) this.stack.push(ref);

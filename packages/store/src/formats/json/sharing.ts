@@ -4,7 +4,7 @@
  * The tables borrow. All that they name is reachable from the reader's stack or from `held`, until `clear`.
  */
 import { dataHeader, HEADER, type Header, type Ref } from '@termheap/core';
-import { hashKey } from '../../nodes/hash.js';
+import { hashKey, mix } from '../../nodes/hash.js';
 import { SIZE, TAG } from '../../nodes/layout.js';
 import { Stack } from '../../nodes/stack.js';
 import { readString, stringLength } from '../../nodes/strings.js';
@@ -25,11 +25,7 @@ const FIRST_SLOTS = 64;
 export const STRING_WORDS = new Int32Array(CHUNK_LENGTH / 2 + 1);
 const packed = STRING_WORDS;
 
-/**
- * A string's hash is the sum of its half words, each times a secret of its own. Unlike a seeded chain of multiplications,
- * that has no strings that collide whatever the seed is.
- */
-const SECRETS = Int32Array.from({ length: CHUNK_LENGTH }, () => (Math.random() * 2 ** 32) | 1);
+const SECRETS = Int32Array.from({ length: packed.length + 2 }, () => (Math.random() * 2 ** 32) | 1);
 const [FIRST_FACTOR, SECOND_FACTOR] = SECRETS.subarray(-2);
 
 export function scramble(word: number): number {
@@ -38,14 +34,19 @@ export function scramble(word: number): number {
   return twice ^ (twice >>> 16);
 }
 
-/** For at most CHUNK_LENGTH / 2 words. */
-function hashWords(first: number, words: Int32Array, start: number, end: number): number {
-  let sum = first;
-  for (let i = start, at = 0; i < end; i++, at += 2) {
-    const word = words[i];
-    sum = (sum + Math.imul(word & 0xffff, SECRETS[at]) + Math.imul(word >>> 16, SECRETS[at + 1])) | 0;
-  }
-  return scramble(sum);
+/**
+ * What the word at an index adds to the sum from which a hash is made. This is NH (Black et al., "UMAC", 1999). Unlike a seeded
+ * chain of multiplications, it has no inputs that collide whatever the seed is.
+ */
+export function summand(word: number, index: number): number {
+  const hidden = (word + SECRETS[index]) | 0;
+  return Math.imul(hidden & 0xffff, hidden >>> 16);
+}
+
+function sumOf(words: Int32Array, start: number, end: number): number {
+  let sum = 0;
+  for (let i = start; i < end; i++) sum = (sum + summand(words[i], i - start)) | 0;
+  return sum;
 }
 
 /** The immediate for up to four characters from U+0001 to U+007F, one in each byte of a word. */
@@ -129,11 +130,11 @@ export class Sharing {
     packItems(this.held, ++this.heldCount);
   }
 
-  /** Returns the node that has this header and STRING_WORDS, borrowed. Unless it is a key, it is pushed too. */
-  string(header: Header, isKey: boolean): Ref {
+  /** Returns the node that has this header and STRING_WORDS, whose sum this is, borrowed. Unless it is a key, it is pushed. */
+  string(header: Header, sum: number, isKey: boolean): Ref {
     const { words, strings, stack } = this;
     const length = header & LENGTH_MASK;
-    const hash = hashWords(header, packed, 0, length);
+    const hash = scramble(sum ^ header);
     const { marks, pairs } = strings;
     const mask = marks.length - 1;
     let at = hash & mask;
@@ -170,13 +171,18 @@ export class Sharing {
     }
     packed[whole >> 2] = last;
     if (seen > 0xff) {
-      for (let i = 1; i < length; i += 2) packed[i >> 1] = units[i - 1] | (units[i] << 16);
-      packed[length >> 1] = units[length - 1];
-      return this.string(dataHeader(UTF16 + (length & 1), (length + 1) >> 1), isKey);
+      let sum = 0;
+      for (let i = 0; i < length; i += 2) {
+        const word = i + 1 < length ? units[i] | (units[i + 1] << 16) : units[i];
+        packed[i >> 1] = word;
+        sum = (sum + summand(word, i >> 1)) | 0;
+      }
+      return this.string(dataHeader(UTF16 + (length & 1), (length + 1) >> 1), sum, isKey);
     }
     let isShort = length <= 4 && seen <= 0x7f;
     for (let i = 0; isShort && i < length; i++) isShort = units[i] !== 0;
-    if (!isShort) return this.string(dataHeader(LATIN1 + (-length & 3), (length + 3) >> 2), isKey);
+    const size = (length + 3) >> 2;
+    if (!isShort) return this.string(dataHeader(LATIN1 + (-length & 3), size), sumOf(packed, 0, size), isKey);
     const short = shortOfWord(packed[0]);
     if (!isKey) this.stack.push(short);
     return short;
@@ -189,7 +195,9 @@ export class Sharing {
   findList(tag: number, refs: Int32Array, start: number, end: number): Ref {
     const { words } = this;
     let hash = tag;
-    for (let from = start; from < end; from += WIDTH) hash = hashWords(hash, refs, from, Math.min(from + WIDTH, end));
+    for (let from = start; from < end; from += WIDTH) {
+      hash = scramble(hash ^ sumOf(refs, from, Math.min(from + WIDTH, end)));
+    }
     const { marks, pairs } = this.lists;
     const mask = marks.length - 1;
     let at = hash & mask;
@@ -225,7 +233,7 @@ export class Sharing {
     } else if (tag === TABLE) {
       const pairs = new Int32Array(2 * count);
       for (let i = 0; i < count; i++) {
-        pairs[2 * i] = hashKey(this.seed, readString(words, refs[start + i]));
+        pairs[2 * i] = hashOfKey(words, this.seed, refs[start + i]);
         pairs[2 * i + 1] = i;
       }
       pushIndex(stack, pairs, 0);
@@ -241,6 +249,19 @@ export class Sharing {
     this.lists.clear();
     this.held.clear();
   }
+}
+
+/** `hashKey` of a stored string. The usual kinds are not copied. */
+function hashOfKey(words: Int32Array, seed: number, key: number): number {
+  if (key > 0 && words[key] >> TAG_SHIFT >= UTF16) return hashKey(seed, readString(words, key));
+  let hash = seed;
+  if (key <= 0) for (let rest = wordOfShort(key); rest !== 0; rest >>= 8) hash = mix(hash, rest & 0xff);
+  else {
+    for (let i = 0, length = stringLength(words, key); i < length; i++) {
+      hash = mix(hash, (words[key + 1 + (i >> 2)] >> (i << 3)) & 0xff);
+    }
+  }
+  return mix(mix(hash, seed), 0);
 }
 
 function hasItems(vector: Cursor, refs: Int32Array, start: number, end: number): boolean {
