@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
@@ -128,3 +129,14 @@ it('a text much larger than the JavaScript heap goes in and comes out', () => {
   const output = execFileSync(process.execPath, [`--max-old-space-size=${heap}`, script, String(megabytes)]);
   expect(JSON.parse(String(output))).toEqual({ isSame: true, hasTurned: true });
 }, 300_000);
+
+it('the samples of the manual print what their comments say', () => {
+  const blocks = readFileSync(new URL('../../../docs/json.md', import.meta.url), 'utf8').split('```');
+  const programs = blocks.filter((block) => block.startsWith('js\n')).map((block) => block.slice(3));
+  const cwd = fileURLToPath(new URL('..', import.meta.url));
+  const outputs = programs.map((input) =>
+    String(execFileSync(process.execPath, ['--input-type=module'], { input, cwd, env: { NO_COLOR: '1' } })),
+  );
+  expect(outputs).toHaveLength(2);
+  expect(outputs).toEqual(programs.map((code) => code.match(/(?<=; \/\/ ).*\n/g)?.join('')));
+});

@@ -73,7 +73,9 @@ export class Input {
       return new InputError(`${this.name}:${line}: the text is not UTF-8.${isMarked ? '' : ENCODING_ADVICE}`);
     }
     const mayBeLines = !lines && expected === 'the end of the text' && line > 1 && column === 1;
-    const advice = mayBeLines ? ' For a value on each line, use convert --from ndjson.' : '';
+    let advice = mayBeLines ? ' For a value on each line, use convert --from ndjson.' : '';
+    if (lines && message.endsWith('found the end of the line.'))
+      advice = ' For one value on many lines, use --from json.';
     const cause = message.replace(/^.*?: /, '');
     return new InputError(`${this.name}:${line}:${column}: broken JSON at position ${position}: ${cause}${advice}`);
   }
