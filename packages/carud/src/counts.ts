@@ -1,39 +1,111 @@
 /**
- * Reference counts that cost nothing until a node is shared.
+ * Reference counts: plain while a node is private (core's stamps.ts), and by traced atomics otherwise (its lanes.ts).
  *
- * `uncount` reads `shared` plainly, which is free of races. The only write to it that matters is the first `count`,
- * made by a thread that borrows the node through its one reference; so that write happens before the reference is given
- * up. Every later reference comes from a `count` that made or saw that write with an atomic.
+ * A unique node has no count at all. That is safe to read plainly: a second reference comes from a thread that borrows
+ * the node through the first, and so is counted before the first may go.
  */
-import { NODE } from './layout.js';
+import {
+  extraReferences,
+  type Journal,
+  type Lanes,
+  MAX_REFERENCES,
+  PREFIX,
+  type Space,
+  type Stamps,
+  tooManyReferences,
+} from '@termheap/core/internal';
+import { DEAD, type Layout } from './layout.js';
+import type { Lot } from './lot.js';
 
-const { COUNT, SHARED } = NODE;
+const { COUNTED, LOCAL, STATE } = PREFIX;
+const { CHAINED, DYING, PLAIN } = DEAD;
 
-/** Adds a reference to a node that the caller can reach. */
-export function count(words: Int32Array, node: number): void {
-  // Setting `shared` itself adds the second reference.
-  if (Atomics.compareExchange(words, node + SHARED, 0, 1) !== 0) Atomics.add(words, node + COUNT, 1);
-}
+/** Once this share of the heap is in use, a thread would rather count by atomics than keep others from its garbage. */
+const TIGHT_SHARE = 3 / 4;
 
-/** Removes one of the caller's references. Returns true if it was the last: the node is then in the caller's hand. */
-export function uncount(words: Int32Array, node: number): boolean {
-  return words[node + SHARED] === 0 || uncountShared(words, node);
-}
-
-function uncountShared(words: Int32Array, node: number): boolean {
-  // This orders every other holder's reads of the node before the writes of whoever reuses it.
-  if (Atomics.sub(words, node + COUNT, 1) !== -1) return false;
-  setReferences(words, node, 1);
-  return true;
+/** Whether the caller's reference to a node is sure to be the only one. */
+export function isUnique(words: Int32Array, node: number): boolean {
+  // Either word may be changing, but then neither goes back to what is tested here.
+  return ((words[node + STATE] & COUNTED) | words[node + LOCAL]) === 0;
 }
 
 /** On a quiet heap. */
 export function references(words: Int32Array, node: number): number {
-  return words[node + SHARED] === 0 ? 1 : 2 + words[node + COUNT];
+  const state = words[node + STATE];
+  return state === CHAINED || state === DYING ? 1 : 1 + extraReferences(words[node + LOCAL], state);
 }
 
-/** For a node in hand, or on a quiet heap. The count goes first, so that a kill in between errs on the high side. */
-export function setReferences(words: Int32Array, node: number, total: number): void {
-  words[node + COUNT] = total > 1 ? total - 2 : 0;
-  words[node + SHARED] = total > 1 ? 1 : 0;
+export class Counts {
+  private readonly stampAt: number;
+  private readonly tightPages: number;
+
+  constructor(
+    private readonly words: Int32Array,
+    layout: Layout,
+    private readonly space: Space,
+    private readonly journal: Journal,
+    private readonly stamps: Stamps,
+    private readonly lanes: Lanes,
+    private readonly lot: Lot,
+  ) {
+    this.stampAt = stamps.at;
+    this.tightPages = layout.pages * TIGHT_SHARE;
+  }
+
+  /** A node's state, which another thread may be changing. Only an atomic changes it, so a CAS will tell. */
+  stateOf(node: number): number {
+    const guess = this.words[node + STATE];
+    return guess;
+  }
+
+  /** Counts a reference to a node that the caller can reach, into a word that holds 0. */
+  add(to: number, node: number): void {
+    const { words } = this;
+    const state = this.stateOf(node);
+    if (state !== words[this.stampAt]) this.addShared(to, node, state);
+    else if (words[node + LOCAL] < MAX_REFERENCES) this.journal.gain(to, node, node + LOCAL);
+    else tooManyReferences();
+  }
+
+  /**
+   * Gives up the reference in a word, to a node that is not unique or chained, and empties the word. But if it is the
+   * last, it stays, the node becomes unique, and this returns true.
+   */
+  remove(from: number): boolean {
+    const { words } = this;
+    const node = words[from];
+    const state = this.stateOf(node);
+    if (state === words[this.stampAt] && (!this.lot.guarded || this.keepPrivate())) {
+      this.journal.lose(from, node + LOCAL, -1);
+      return false;
+    }
+    if (state !== DYING) {
+      if (this.stamps.exposed()) this.lot.publish();
+      if (!this.lanes.remove(from)) return false;
+      this.lanes.noteDeath(node);
+      words[node + STATE] = DYING;
+    }
+    words[node + LOCAL] = 0;
+    words[node + STATE] = PLAIN;
+    return true;
+  }
+
+  private addShared(to: number, node: number, state: number): void {
+    const { words } = this;
+    // The maker may be counting too, but the limit has a margin.
+    const near = words[node + LOCAL];
+    if (extraReferences(near, state) >= MAX_REFERENCES) tooManyReferences();
+    if ((state & COUNTED) === 0) {
+      this.stamps.expose(state);
+      Atomics.compareExchange(words, node + STATE, state, COUNTED);
+    }
+    this.lanes.add(to, node);
+  }
+
+  private keepPrivate(): boolean {
+    const { lot } = this;
+    if (lot.held() || this.space.touched() <= this.tightPages) return lot.hold();
+    lot.publish();
+    return false;
+  }
 }

@@ -1,168 +1,255 @@
 /**
- * Dead nodes: how they are cleared (the paper's `untarget`), left for others, and found again (`list` and `search`).
+ * Giving up references: the paper's `untarget`, a bounded part at a time.
  *
- * A node whose last reference goes is in the releasing thread's hand. The thread clears a bounded part of what hangs
- * below it, and sets the dead bit of each node at the edge of that part. Whoever clears such a bit has the node: that one
- * atomic is the paper's lock and its test for a count of 0.
+ * A reference that a thread is giving up lies in its *hand*, a stack in its slot that is empty between operations. What
+ * the thread has no time for, it parks in its lot (lot.ts), and clears when it next needs cells, unless another thread
+ * needs them first. A batch (batch.ts) counts from the one write that empties the word it began at, or posts the lot.
  */
-import { childCount, HEADER, HintSet, lowestBit, type Pages, type Reserve } from '@termheap/core';
-import { uncount } from './counts.js';
-import { type Layout, NODE } from './layout.js';
+import { dataHeader } from '@termheap/core';
+import { type Journal, PREFIX, type Space, STOCK, type Stamps, type Stock } from '@termheap/core/internal';
+import { Batch } from './batch.js';
+import { type Counts, isUnique } from './counts.js';
+import { DEAD, ENTRY, type Layout } from './layout.js';
+import type { Lot } from './lot.js';
 
-const { DATA_FLAG, LENGTH_MASK } = HEADER;
-const { OVERHEAD, PREFIX } = NODE;
-const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
+const { LOCAL, OVERHEAD, STATE } = PREFIX;
+const { ALL, LENGTH_MASK, TRIAL, TRIAL_SHIFT } = STOCK;
+const { CHAINED, PLAIN } = DEAD;
+const { CLEARED, PARKING } = ENTRY;
 
-/** The nodes plus edges that one `untarget` visits, at most; it finishes the node that it has begun. */
-const MAX_WORK = 512;
+/** The nodes plus edges that a release clears. They should fit in a stock that is half full; the rest is better parked. */
+const RELEASE_WORK = 192;
+/** A lot that only gets in the way of plain counts is cleared, by a batch for every so many times that it is held. */
+const HOLDS_PER_BATCH = 8;
 
 export class Garbage {
-  private readonly hints: HintSet;
-  private readonly classOf: Uint8Array;
-  readonly maxWork: number;
-  /** Copies for the hot path: where the reserves of unary and binary nodes lie, and how many nodes each takes. */
-  private readonly unaries: number;
-  private readonly binaries: number;
-  private readonly smallCapacity: number;
-  /** Nodes in hand that wait to be cleared. */
-  private readonly pending = new Int32Array(MAX_WORK + LENGTH_MASK + 1);
-  /** The paper's `list`: a ring of the cell numbers that this thread last left dead. */
-  private readonly candidates: Int32Array;
-  private candidateCount = 0;
-  private newestCandidate = 0;
+  /** Whether the last batch got nowhere, because a full stock lies in pages that others have borrowed. */
+  blocked = false;
+  private readonly batch: Batch;
+  private readonly hand: number;
+  private readonly entries: number;
+  private readonly batchWork: number;
+  private readonly releaseWork: number;
+  /** Whether a thief took the lot before this thread got anything out of it. */
+  private robbed = false;
 
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
-    private readonly pages: Pages,
-    private readonly reserve: Reserve,
-    private readonly turn: number,
+    private readonly space: Space,
+    private readonly stock: Stock,
+    private readonly journal: Journal,
+    private readonly stamps: Stamps,
+    private readonly counts: Counts,
+    private readonly lot: Lot,
+    private readonly slot: number,
   ) {
-    this.hints = new HintSet(words, layout.deadHints);
-    this.classOf = layout.pages.classOf;
-    this.candidates = new Int32Array(layout.listLength);
-    this.unaries = reserve.starts[this.classOf[1 + OVERHEAD]];
-    this.binaries = reserve.starts[this.classOf[2 + OVERHEAD]];
-    this.smallCapacity = reserve.capacities[this.classOf[2 + OVERHEAD]];
-    // What does not fit in the reserve is better left to the thread that needs it.
-    this.maxWork = Math.min(MAX_WORK, 4 * layout.reserveCapacities[0] - 3);
+    this.hand = layout.handsStart + slot * layout.handWords;
+    this.entries = journal.at;
+    this.batch = new Batch(words, layout, stock, this.hand);
+    this.batchWork = layout.batchWork;
+    this.releaseWork = Math.min(RELEASE_WORK, layout.batchWork);
   }
 
-  /** Removes one reference to a node. */
-  drop(node: number): void {
-    if (uncount(this.words, node)) this.untarget(node);
-  }
-
-  /** Finds one dead node, following at most `attempts` hints, and clears it. Returns the work done, or 0. */
-  clearSome(attempts: number): number {
-    const { candidates } = this;
-    while (this.candidateCount > 0) {
-      const number = candidates[this.newestCandidate];
-      this.newestCandidate = (this.newestCandidate + candidates.length - 1) % candidates.length;
-      this.candidateCount--;
-      const work = this.clear(number);
-      if (work > 0) return work;
+  /** Gives up the reference in a word, and empties the word. */
+  drop(at: number): void {
+    const { words, lot } = this;
+    if (isUnique(words, words[at]) || this.counts.remove(at)) {
+      const left = this.clear(at, this.releaseWork);
+      if (words[this.hand] !== 0) this.drain(left);
     }
-    for (let attempt = 0; attempt < attempts; attempt++) {
-      const page = this.hints.take(this.turn);
-      if (page < 0) break;
-      const number = this.firstDead(page);
-      if (number < 0) continue;
-      // The page may have more, and others must find those while this thread is busy or stalled.
-      this.hints.add(page);
-      const work = this.clear(number);
-      if (work > 0) return work;
-    }
-    return 0;
+    if (!lot.guarded) return;
+    lot.letGo();
+    if (lot.holds >= HOLDS_PER_BATCH) this.resume(true);
   }
 
-  /** Looks at a page itself, since a kill can lose a hint. If it has a dead node, hints so and returns true. */
-  rehint(page: number): boolean {
-    const found = this.firstDead(page) >= 0;
-    if (found) this.hints.add(page);
-    return found;
-  }
-
-  deadBits(group: number): number {
-    return Atomics.load(this.words, this.layout.deadStart + group);
-  }
-
-  private firstDead(page: number): number {
-    const { groups } = this.layout.pages;
-    for (let group = page * groups; group < (page + 1) * groups; group++) {
-      const bits = this.deadBits(group);
-      if (bits !== 0) return group * 32 + lowestBit(bits);
-    }
-    return -1;
-  }
-
-  private clear(number: number): number {
-    const { pages } = this;
-    const group = number >> 5;
-    pages.announceClaim();
-    if ((Atomics.and(this.words, this.layout.deadStart + group, ~(1 << number)) & (1 << number)) === 0) return 0;
-    // Only now is the class certain: the page may have been reused since the number was noted.
-    const sizeClass = pages.classOfPage((group / this.layout.pages.groups) | 0);
-    return this.untarget(pages.addressOf(number, sizeClass) + PREFIX);
-  }
-
-  /** Clears a node in hand, and a bounded part of what only it held, into the reserve. Returns the work done. */
-  private untarget(first: number): number {
-    const { words, pending, maxWork, unaries, binaries, smallCapacity } = this;
-    let node = first;
-    let waiting = 0;
-    let work = 0;
-    for (;;) {
-      const shape = words[node] & SHAPE_MASK;
-      const stack = shape === 2 ? binaries : unaries;
-      const reserved = words[stack] + 1;
-      let last = 0;
-      if ((shape === 2 || shape === 1) && reserved <= smallCapacity) {
-        // This repeats `clearNode` for the two commonest shapes, which nearly halves the cost of a release.
-        if (shape === 2) {
-          const child = words[node + 1];
-          if (child > 0 && uncount(words, child)) pending[waiting++] = child;
-        }
-        last = words[node + shape];
-        words[stack + reserved] = node;
-        words[stack] = reserved;
-        work += 1 + shape;
-      } else {
-        waiting = this.clearNode(node, waiting);
-        work += 1 + childCount(shape);
+  /** Clears a batch of this thread's lot, which has entries. `shed` allows it to make room in a full stock first. */
+  resume(shed: boolean): void {
+    const { words, lot, batch, hand, stock } = this;
+    const { side, length } = lot;
+    let kept = length;
+    let left = this.batchWork;
+    batch.classes = batch.waiting = 0;
+    batch.full = -1;
+    while (kept > 0 && left > 0 && batch.waiting === 0) {
+      const node = words[side + kept--];
+      if (isUnique(words, node)) left = batch.run(node, left);
+      else {
+        batch.carry(node);
+        left--;
       }
-      if (last > 0 && uncount(words, last)) node = last;
-      else if (waiting > 0) node = pending[--waiting];
-      else return work;
-      if (work >= maxWork) break;
     }
-    for (let i = 0; i < waiting; i++) this.leaveDead(pending[i]);
-    this.leaveDead(node);
-    return work;
+    const { full } = batch;
+    this.robbed = !lot.post(kept, batch.pending, 0, batch.waiting, false);
+    this.conclude(!this.robbed, batch.classes);
+    this.blocked = false;
+    if (shed && full >= 0 && !this.robbed) this.blocked = !stock.shed(full, 0) && left === this.batchWork;
+    if (words[hand] !== 0) this.drain(words[hand] + this.batchWork);
+    lot.letGo();
   }
 
-  /** Moves a node into the reserve, and the children that die with it onto `pending`. Returns its new length. */
-  private clearNode(node: number, from: number): number {
-    const { words, pending } = this;
-    const header = words[node];
-    let waiting = from;
-    for (let at = node + 1, end = node + childCount(header); at <= end; at++) {
-      const child = words[at];
-      if (child > 0 && uncount(words, child)) pending[waiting++] = child;
+  /** Takes another slot's lot, if this thread's is empty. Returns whether there was one. */
+  steal(evenPrivate: boolean): boolean {
+    const { words, lot, hand, layout } = this;
+    const used = Atomics.load(words, layout.slotsUsed);
+    for (let i = 1; i < used; i++) {
+      const victim = (this.slot + i) % used;
+      const state = lot.offered(victim, evenPrivate);
+      if (state === 0) continue;
+      this.space.announceClaim();
+      words[hand] = lot.copy(victim, state, hand) * TRIAL;
+      const taken = lot.take(victim, state);
+      this.conclude(taken, 0);
+      if (!taken) continue;
+      // Two starving threads could take a lot from each other for ever. So one that has lost it clears first, then parks.
+      this.drain(this.robbed ? this.batchWork : 0);
+      return true;
     }
-    this.reserve.push(this.classOf[(header & LENGTH_MASK) + OVERHEAD], node);
-    return waiting;
+    return false;
   }
 
-  private leaveDead(node: number): void {
-    const { pages, candidates } = this;
-    const number = pages.numberOf(node, this.classOf[(this.words[node] & LENGTH_MASK) + OVERHEAD]);
-    if (Atomics.or(this.words, this.layout.deadStart + (number >> 5), 1 << number) === 0) {
-      this.hints.add(pages.pageOf(node));
+  /** Whether any slot has a lot that can be taken. */
+  anyOffered(): boolean {
+    for (let slot = Atomics.load(this.words, this.layout.slotsUsed) - 1; slot >= 0; slot--) {
+      if (this.lot.offered(slot, true) !== 0) return true;
     }
-    if (candidates.length === 0) return;
-    this.newestCandidate = (this.newestCandidate + 1) % candidates.length;
-    candidates[this.newestCandidate] = number;
-    if (this.candidateCount < candidates.length) this.candidateCount++;
+    return false;
+  }
+
+  /** Parks what is left in the stock as dead nodes, for a slot that is being given up. */
+  parkStock(): void {
+    const { words, stock, layout } = this;
+    for (const [sizeClass, start] of stock.starts.entries()) {
+      for (let at = start + words[start]; at > start; at--) {
+        words[words[at] + STATE] = PLAIN;
+        words[words[at]] = dataHeader(0, Math.min(layout.sizes[sizeClass] - OVERHEAD, 1020));
+        this.takeInHand(at);
+      }
+      words[start] = 0;
+    }
+    this.drain(0);
+  }
+
+  /** Keeps or undoes what a batch has on trial. May be cut short, and run again. */
+  recover(): void {
+    const { words, entries } = this;
+    const cleared = words[entries + CLEARED];
+    const counts = cleared !== 0 ? words[cleared] === 0 : this.lot.tookPlace();
+    if (counts && words[entries + PARKING] !== 0) words[this.hand] = 0;
+    this.conclude(counts, ALL);
+    words[entries + CLEARED] = words[entries + PARKING] = 0;
+  }
+
+  /** Gives up what a recovered slot has in passage and in hand. */
+  finish(loose: number): void {
+    if (this.words[loose] !== 0) this.takeInHand(loose);
+    this.drain(0);
+  }
+
+  /** The entries of a slot's hand. Only on a quiet heap. */
+  inHand(slot: number): number[] {
+    const hand = this.layout.handsStart + slot * this.layout.handWords;
+    return Array.from(this.words.subarray(hand + 1, hand + 1 + (this.words[hand] & LENGTH_MASK)));
+  }
+
+  /** Clears a batch from the unique node in a word, and leaves the rest in the hand. Returns the budget that is left. */
+  private clear(at: number, budget: number): number {
+    const { words, batch, entries } = this;
+    batch.classes = 0;
+    batch.full = -1;
+    words[entries + CLEARED] = at;
+    const left = batch.run(words[at], Math.min(budget, this.batchWork));
+    for (let i = 0; i < batch.waiting; i++) batch.carry(batch.pending[i]);
+    words[at] = 0;
+    this.stock.confirm(batch.classes);
+    words[this.hand] &= LENGTH_MASK;
+    words[entries + CLEARED] = 0;
+    const spent = Math.min(budget, this.batchWork) - left;
+    return batch.full < 0 || this.makeRoom(batch.full) ? budget - spent : 0;
+  }
+
+  private makeRoom(sizeClass: number): boolean {
+    // Half a stock, so that the next builds have cells.
+    return this.stock.shed(sizeClass, this.stock.capacities[sizeClass] >> 1);
+  }
+
+  /** Empties the hand: gives up its references for as long as the budget lasts, and parks the others. */
+  private drain(budget: number): void {
+    const { words, hand, counts } = this;
+    let left = budget;
+    for (let length = words[hand]; length > 0; length = words[hand]) {
+      const at = hand + length;
+      const node = words[at];
+      if (node === 0) words[hand] = length - 1;
+      else if (left <= 0) this.park();
+      else if (isUnique(words, node)) left = this.clear(at, left);
+      else if (counts.stateOf(node) === CHAINED) this.takeInHand(node + LOCAL);
+      else if (!counts.remove(at)) {
+        words[hand] = length - 1;
+        left--;
+      }
+    }
+  }
+
+  private park(): void {
+    const { words, hand, lot, entries, counts, stamps } = this;
+    this.stock.closeUp(hand);
+    if (lot.length + words[hand] > this.layout.lotLimit) this.fold();
+    if (words[hand] === 0) return;
+    if (stamps.exposed()) lot.publish();
+    const end = hand + 1 + words[hand];
+    // A second attempt follows a theft, and finds the lot empty.
+    for (let posted = false; !posted; lot.done()) {
+      let mayBePrivate = false;
+      for (let at = hand + 1; at < end; at++) mayBePrivate ||= counts.stateOf(words[at]) === words[stamps.at];
+      words[entries + PARKING] = 1;
+      posted = lot.post(lot.length, words, hand + 1, end, mayBePrivate);
+      if (posted) words[hand] = 0;
+    }
+    words[entries + PARKING] = 0;
+  }
+
+  /** Turns the lot and the hand into one chain, which runs through the `local` words of dead nodes. */
+  private fold(): void {
+    const { words, hand, lot, counts, batch } = this;
+    lot.publish();
+    if (lot.length > 0) {
+      for (let i = 1; i <= lot.length; i++) batch.carry(words[lot.side + i]);
+      this.conclude(lot.post(0, batch.pending, 0, 0, false), 0);
+    }
+    let head = 0;
+    for (let at = hand + words[hand]; at > hand; at--) {
+      if (isUnique(words, words[at])) continue;
+      if (counts.stateOf(words[at]) === CHAINED) head = at;
+      else counts.remove(at);
+    }
+    for (let at = hand + words[hand]; at > hand; at--) {
+      const node = words[at];
+      if (node === 0 || !isUnique(words, node)) continue;
+      if (head !== 0) {
+        words[node + STATE] = CHAINED;
+        this.journal.move(head, node + LOCAL);
+      }
+      head = at;
+    }
+    this.stock.closeUp(hand);
+  }
+
+  /** Moves the reference in a word to the top of the hand. */
+  private takeInHand(from: number): void {
+    const { words, hand } = this;
+    const to = hand + words[hand] + 1;
+    words[to] = 0;
+    words[hand]++;
+    this.journal.move(from, to);
+  }
+
+  /** Ends the trial of a batch that rested on the lot. */
+  private conclude(counts: boolean, classes: number): void {
+    const { words, hand } = this;
+    if (counts) this.stock.confirm(classes);
+    else this.stock.undo();
+    words[hand] = (words[hand] & LENGTH_MASK) - (counts ? 0 : words[hand] >> TRIAL_SHIFT);
+    this.lot.done();
   }
 }

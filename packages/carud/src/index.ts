@@ -1,7 +1,7 @@
 import { type Collector, createBuffer } from '@termheap/core';
 import { CarudHeap } from './heap.js';
 import { FORMAT, layoutOf } from './layout.js';
-import { type CarudOptions, resolveOptions } from './options.js';
+import { type CarudOptions, resolveOptions, settingsToWords } from './options.js';
 
 export type { Header, HeapHandle, HeapMap, HeapStats, Ref } from '@termheap/core';
 export { branchHeader, dataHeader, HEADER, HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
@@ -13,8 +13,8 @@ export const carud: Collector<CarudOptions, CarudHeap> = Object.freeze<Collector
   cycles: false,
   progress: 'wait-free',
   create(options = {}) {
-    const parameters = resolveOptions(options);
-    return new CarudHeap(createBuffer(FORMAT, layoutOf(parameters).words, parameters), undefined);
+    const settings = resolveOptions(options);
+    return new CarudHeap(createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings)), undefined);
   },
   open: (handle, threadId) => new CarudHeap(handle, threadId),
 });

@@ -1,7 +1,7 @@
 import { checkInteger, type HeapOptions, resolveHeapOptions, resolvePageBytes } from '@termheap/core';
 
 export interface CarudOptions extends HeapOptions {
-  /** The paper's `list`: how many dead nodes a thread remembers, to try before it searches. Default 12. */
+  /** @deprecated It is checked, and has no effect: a thread remembers all the garbage that it leaves. */
   readonly listLength?: number;
   /**
    * The paper's `maxres`: how many free nodes of one size a thread keeps to itself; fewer of the larger sizes.
@@ -14,25 +14,28 @@ export interface CarudOptions extends HeapOptions {
   readonly pageBytes?: number;
 }
 
-/** The options as a buffer's header keeps them, so that every thread gets the same. */
-export type Parameters = [
-  pages: number,
-  pageWords: number,
-  maxThreads: number,
-  listLength: number,
-  reserveSize: number,
-  shareEvery: number,
-];
+/** The words of a buffer's header, in order, so that every thread gets the same. */
+const SETTINGS = ['pages', 'pageWords', 'maxThreads', 'reserveSize', 'shareEvery'] as const;
 
-export function resolveOptions(options: CarudOptions): Parameters {
+export type Settings = Readonly<Record<(typeof SETTINGS)[number], number>>;
+
+export function resolveOptions(options: CarudOptions): Settings {
   const pageBytes = resolvePageBytes(options.pageBytes);
   const { maxBytes, maxThreads } = resolveHeapOptions(options, pageBytes);
-  return [
-    Math.floor(maxBytes / pageBytes),
-    pageBytes / 4,
+  checkInteger('listLength', options.listLength ?? 0, 0, 4096);
+  return {
+    pages: Math.floor(maxBytes / pageBytes),
+    pageWords: pageBytes / 4,
     maxThreads,
-    checkInteger('listLength', options.listLength ?? 12, 0, 4096),
-    checkInteger('reserveSize', options.reserveSize ?? Math.min(128, Math.ceil(maxBytes / 8192)), 1, 4096),
-    checkInteger('shareEvery', options.shareEvery ?? 10, 0, 2 ** 30),
-  ];
+    reserveSize: checkInteger('reserveSize', options.reserveSize ?? Math.min(128, Math.ceil(maxBytes / 8192)), 1, 4096),
+    shareEvery: checkInteger('shareEvery', options.shareEvery ?? 10, 0, 2 ** 30),
+  };
+}
+
+export function settingsToWords(settings: Settings): number[] {
+  return SETTINGS.map((name) => settings[name]);
+}
+
+export function settingsFromWords(words: readonly number[]): Settings {
+  return Object.fromEntries(SETTINGS.map((name, at) => [name, words[at]])) as Settings;
 }

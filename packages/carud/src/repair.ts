@@ -1,28 +1,21 @@
+import { PREFIX } from '@termheap/core/internal';
 import type { Census } from './census.js';
-import { setReferences } from './counts.js';
-import { forEachCell, tally } from './verify.js';
+import { references } from './counts.js';
+
+const { CHANGE_SHIFT, COUNTED, LOCAL, STATE } = PREFIX;
 
 /**
- * On a quiet heap: makes every count exact, and frees each cell that is neither reachable nor reserved.
- * It can itself be killed at any step, which leaves no more than leaks.
+ * On a quiet heap whose journals are closed: makes every count exact, and frees each cell that nothing leads to. After
+ * reaping, that is only what hung on a pin which the caller no longer knows of. Cut short, it leaves no more than leaks.
  */
 export function repair(census: Census, pins: Iterable<number>): void {
-  const { words, pages, layout } = census;
-  const found = tally(census, pins, false);
-  // The dead go first: once counts leave their edges out, nobody may clear them.
-  for (let group = pages.touched() * layout.pages.groups - 1; group >= 0; group--) {
-    if (census.garbage.deadBits(group) !== 0) Atomics.store(words, layout.deadStart + group, 0);
+  const { words } = census;
+  const survey = census.survey(pins);
+  for (const node of survey.nodes) {
+    const missing = survey.tally(node) - references(words, node);
+    if (missing === 0) continue;
+    if ((words[node + STATE] & COUNTED) !== 0) words[node + STATE] += missing << CHANGE_SHIFT;
+    else words[node + LOCAL] += missing;
   }
-  forEachCell(
-    census,
-    (group, sizeClass) => pages.cellBits(group, sizeClass) & ~pages.freeBits(group),
-    (node, number) => {
-      if (found[number] < 0) return;
-      setReferences(words, node, found[number]);
-      if (found[number] === 0) pages.putBits(number >> 5, 1 << number, pages.classOfPage(pages.pageOf(node)));
-    },
-  );
-  for (let page = pages.touched() - 1; page >= 0; page--) {
-    if (pages.classOfPage(page) < 0) pages.format(page, 0, new Int32Array(0), 0);
-  }
+  survey.freeTheRest();
 }

@@ -60,9 +60,9 @@ test('an idle thread withholds one reserve of what it released, and no more', ()
 });
 
 test('all reserves together are the 913 nodes and 60 KiB that the README states', () => {
-  const { reserveCapacities, pages } = layoutOf(resolveOptions({}));
-  expect(reserveCapacities.reduce((total, nodes) => total + nodes)).toBeLessThanOrEqual(913);
-  expect(reserveCapacities.reduce((total, nodes, i) => total + nodes * pages.sizes[i] * 4, 0)).toBeLessThan(64 * 1024);
+  const { stockCapacities, sizes } = layoutOf(resolveOptions({}));
+  expect(stockCapacities.reduce((total, nodes) => total + nodes)).toBeLessThanOrEqual(913);
+  expect(stockCapacities.reduce((total, nodes, i) => total + nodes * sizes[i] * 4, 0)).toBeLessThan(64 * 1024);
 });
 
 describe('the memory in use follows the live data', () => {
@@ -91,8 +91,8 @@ describe('the memory in use follows the live data', () => {
 test('nodes at the far end of a 4 GiB heap work', () => {
   const options = { maxBytes: 2 ** 32 };
   const heap = carud.create(options);
-  const { pages } = layoutOf(resolveOptions(options));
-  heap.words[pages.top] = pages.pages - 8;
+  const { top, pages } = layoutOf(resolveOptions(options));
+  heap.words[top] = pages - 8;
   for (let seed = 0; seed < 500; seed++) {
     const node = tree(heap, 6, seed);
     expect(node * 4).toBeGreaterThan(2 ** 31);

@@ -180,7 +180,7 @@ describe('verify', () => {
     [
       'C1',
       'a count that is too low',
-      (heap, node) => heap.words.fill(0, heap.retain(heap.words[node + 1]) - 1, heap.words[node + 1]),
+      (heap, node) => heap.words[heap.retain(heap.words[node + 1]) - 2]--,
     ],
     ['C2', 'an edge to a free node', (heap, node) => heap.unpin(heap.words[node + 1])],
     ['C3', 'an edge into a node', (heap, node) => heap.words[node + 1]++],

@@ -7,6 +7,11 @@ import type { HeapOptions } from './options.js';
 export interface HeapStats {
   /** Bytes in nodes that are not free. After `collect()` that is what is reachable; reserves do not count. */
   readonly usedBytes: number;
+  /**
+   * The room that is really left: untouched memory, and the gaps between nodes that take one of 32 children. Garbage that
+   * has not been cleared yet does not count. carud and marksweep give it.
+   */
+  readonly availableBytes?: number;
   /** The room for nodes. */
   readonly capacityBytes: number;
   /** The part of that room that has ever been in use, and so is resident. */
@@ -23,7 +28,8 @@ export interface HeapStats {
  * many times. It is *borrowed* when it is reachable from one that is owned, or from a pin that cannot go away meanwhile.
  *
  * No operation waits for another thread. One that throws a `TermheapError` has changed nothing. One that is cut short,
- * by termination or by a stack overflow, may leak what it held until `repair`, and damages nothing.
+ * by termination or by a stack overflow, damages nothing. A heap may leak what it held until `repair`; carud and marksweep
+ * do not.
  */
 export interface Heap {
   /** The whole buffer, for reading nodes. */

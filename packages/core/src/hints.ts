@@ -38,13 +38,19 @@ export class HintSet {
    * orders and so rarely collide.
    */
   take(turn: number): number {
+    return this.takeFrom(-1, turn);
+  }
+
+  /** @internal `take`, from the first of the top word's 32 parts that is not below `least`; with -1, from any. */
+  takeFrom(least: number, turn: number): number {
     const { words, levels } = this;
     const leaf = levels.length - 1;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       let index = 0;
       for (let level = 0; ; level++) {
         const at = levels[level] + index;
-        const bits = Atomics.load(words, at);
+        const ordered = level === 0 && least >= 0;
+        const bits = Atomics.load(words, at) & (ordered ? -1 << least : -1);
         if (bits === 0) {
           if (level === 0) return -1;
           Atomics.and(words, levels[level - 1] + (index >> 5), ~(1 << index));
@@ -52,8 +58,9 @@ export class HintSet {
           if (Atomics.load(words, at) !== 0) this.addAt(level - 1, index);
           break;
         }
-        const turned = (bits >>> turn) | (bits << -turn);
-        const bit = (31 - Math.clz32(turned & -turned) + turn) & 31;
+        const first = ordered ? 0 : turn;
+        const turned = (bits >>> first) | (bits << -first);
+        const bit = (31 - Math.clz32(turned & -turned) + first) & 31;
         index = index * 32 + bit;
         if (level < leaf) continue;
         if ((Atomics.and(words, at, ~(1 << bit)) & (1 << bit)) !== 0) return index;

@@ -1,5 +1,17 @@
 /** Building blocks for termheap's own packages. They are no part of the API, and may change in any version. */
 export { Areas, type BufferFormat, createBuffer, openBuffer } from './buffer.js';
 export { runtime } from './host.js';
+export { type DeadSlot, isDeadSlot, PagedHeap } from './paged/heap.js';
+export { Holdings } from './paged/holdings.js';
+export { JOURNAL, Journal } from './paged/journal.js';
+export { extraReferences, Lanes, MAX_REFERENCES, tooManyReferences } from './paged/lanes.js';
+export { LINE_WORDS, layoutPaged, type PagedLayout, type PagedSettings } from './paged/layout.js';
+export { PREFIX } from './paged/prefix.js';
+export { type Holder, isRecoverable, type RecoverableHeap } from './paged/recoverable.js';
+export { Room } from './paged/room.js';
+export { Space } from './paged/space.js';
+export { Stamps } from './paged/stamps.js';
+export { STOCK, Stock } from './paged/stock.js';
+export { copyOfHeap, type Fault, Survey } from './paged/survey.js';
 export * from './slots.js';
 export { trackWorkers, type WorkerWatch, watchWorker } from './workers.js';
