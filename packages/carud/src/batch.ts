@@ -7,11 +7,15 @@
  */
 import { HEADER } from '@termheap/core';
 import { PREFIX, STOCK, type Stock } from '@termheap/core/internal';
+import * as counts from './counts.js';
 import type { Layout } from './layout.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
-const { COUNTED, LOCAL, OVERHEAD, STATE } = PREFIX;
+const { OVERHEAD } = PREFIX;
 const { LENGTH_MASK: STACK_MASK, TRIAL } = STOCK;
+// V8 does not fold an imported binding.
+const { isUnique } = counts;
+const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 const CLASS_BITS = 5;
 const CLASS_MASK = 2 ** CLASS_BITS - 1;
 
@@ -23,6 +27,7 @@ export class Batch {
   classes = 0;
   /** The class whose stock was too full to go on, or -1. */
   full = -1;
+  private left = 0;
   /** Per length of node: where its stock starts, and that stock's capacity and class. */
   private readonly stocks = new Int32Array(LENGTH_MASK + 1);
   private readonly limits = new Int32Array(LENGTH_MASK + 1);
@@ -52,48 +57,84 @@ export class Batch {
 
   /** Clears from a unique node until `budget` nodes and edges are done, and returns what is left of that. */
   run(first: number, budget: number): number {
-    const { words, pending, stocks, limits } = this;
+    const { words } = this;
+    this.left = budget;
+    this.waiting = 0;
     let node = first;
-    let left = budget;
-    let waiting = 0;
-    let classes = this.classes;
-    for (;;) {
-      const header = words[node];
-      const stock = stocks[header & LENGTH_MASK];
-      const limit = limits[header & LENGTH_MASK];
-      const length = words[stock] + TRIAL;
-      if ((length & STACK_MASK) > limit >> CLASS_BITS) {
-        this.full = limit & CLASS_MASK;
-        pending[waiting++] = node;
+    while (node !== 0 && this.left > 0) {
+      const shape = words[node] & SHAPE_MASK;
+      const stock = this.stocks[shape & LENGTH_MASK];
+      const bounds = this.limits[shape & LENGTH_MASK];
+      const length = words[stock] & STACK_MASK;
+      if (length >= bounds >> CLASS_BITS) {
+        this.full = bounds & CLASS_MASK;
         break;
       }
-      words[stock + (length & STACK_MASK)] = node;
-      words[stock] = length;
-      classes |= 1 << limit;
-      const children = (header & DATA_FLAG) === 0 ? header & LENGTH_MASK : 0;
-      left -= 1 + children;
-      // The first child goes first, so that a list leaves few nodes waiting.
-      let next = 0;
-      for (let at = node + children; at > node; at--) {
-        const child = words[at];
-        if (!(child > 0)) continue;
-        // `isUnique`, which the engine does not always inline here.
-        if (((words[child + STATE] & COUNTED) | words[child + LOCAL]) !== 0) this.carry(child);
+      this.classes |= 1 << bounds;
+      if (shape === 1 || shape === 2) node = this.clearNarrow(node, shape, stock, (bounds >> CLASS_BITS) - length);
+      else {
+        words[stock + length + 1] = node;
+        words[stock] += TRIAL;
+        node = this.clearChildren(node, shape < DATA_FLAG ? shape : 0);
+      }
+    }
+    if (node !== 0) this.pending[this.waiting++] = node;
+    return this.left;
+  }
+
+  /** Returns the node to go on with, or 0. That is the first child, so that a list leaves few nodes waiting. */
+  private clearChildren(node: number, children: number): number {
+    const { words, pending } = this;
+    let waiting = this.waiting | 0;
+    for (let at = node + children; at > node; at--) {
+      const child = words[at];
+      if (!(child > 0)) continue;
+      if (isUnique(words, child)) pending[waiting++] = child;
+      else this.carry(child);
+    }
+    this.left -= 1 + children;
+    this.waiting = waiting === 0 ? 0 : waiting - 1;
+    return waiting === 0 ? 0 : pending[waiting - 1];
+  }
+
+  /**
+   * The same for up to `room` nodes in a row of one or two children each, where a loop over the children would cost more
+   * than all the rest. `| 0` keeps the engine from boxing the variables of the loop.
+   */
+  private clearNarrow(first: number, shape: number, stock: number, room: number): number {
+    const { words, pending, hand } = this;
+    const from = stock + (words[stock] & STACK_MASK);
+    const end = (from + Math.min(room, Math.ceil(this.left / (1 + shape)))) | 0;
+    const firstEdge = (hand + (words[hand] & STACK_MASK)) | 0;
+    let edge = firstEdge;
+    let top = from | 0;
+    let waiting = this.waiting | 0;
+    let node = first | 0;
+    do {
+      words[++top] = node;
+      const child = words[node + 1];
+      const other = shape === 2 ? words[node + 2] : 0;
+      node = 0;
+      if (other > 0) {
+        if (isUnique(words, other)) node = other;
+        else words[++edge] = other;
+      }
+      if (child > 0) {
+        if (!isUnique(words, child)) words[++edge] = child;
         else {
-          if (next !== 0) pending[waiting++] = next;
-          next = child;
+          if (node !== 0) pending[waiting++] = node;
+          node = child;
         }
       }
-      if (left <= 0) {
-        if (next !== 0) pending[waiting++] = next;
-        break;
+      if (node === 0) {
+        if (waiting === 0) break;
+        node = pending[--waiting];
       }
-      if (next !== 0) node = next;
-      else if (waiting > 0) node = pending[--waiting];
-      else break;
-    }
+    } while (top < end && (words[node] & SHAPE_MASK) === shape);
+    words[stock] += Math.imul(top - from, TRIAL);
+    if (edge !== firstEdge) words[hand] += Math.imul(edge - firstEdge, TRIAL);
+    this.left -= (top - from) * (1 + shape);
     this.waiting = waiting;
-    this.classes = classes;
-    return left;
+    return node;
   }
 }

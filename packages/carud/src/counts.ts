@@ -36,7 +36,6 @@ export function references(words: Int32Array, node: number): number {
 }
 
 export class Counts {
-  private readonly stampAt: number;
   private readonly tightPages: number;
 
   constructor(
@@ -48,7 +47,6 @@ export class Counts {
     private readonly lanes: Lanes,
     private readonly lot: Lot,
   ) {
-    this.stampAt = stamps.at;
     this.tightPages = layout.pages * TIGHT_SHARE;
   }
 
@@ -62,8 +60,8 @@ export class Counts {
   add(to: number, node: number): void {
     const { words } = this;
     const state = this.stateOf(node);
-    if (state !== words[this.stampAt]) this.addShared(to, node, state);
-    else if (words[node + LOCAL] < MAX_REFERENCES) this.journal.gain(to, node, node + LOCAL);
+    if (state !== this.stamps.current) this.addShared(to, node, state);
+    else if (words[node + LOCAL] < MAX_REFERENCES) this.journal.gain(to, node, words[node + LOCAL]);
     else tooManyReferences();
   }
 
@@ -75,8 +73,9 @@ export class Counts {
     const { words } = this;
     const node = words[from];
     const state = this.stateOf(node);
-    if (state === words[this.stampAt] && (!this.lot.guarded || this.keepPrivate())) {
-      this.journal.lose(from, node + LOCAL, -1);
+    if (state === this.stamps.current && (!this.lot.guarded || this.keepPrivate())) {
+      this.journal.lose(from, node, words[node + LOCAL]);
+      this.journal.endLosses();
       return false;
     }
     if (state !== DYING) {
@@ -88,6 +87,26 @@ export class Counts {
     words[node + LOCAL] = 0;
     words[node + STATE] = PLAIN;
     return true;
+  }
+
+  /**
+   * Goes on after a `remove` at the top of a stack: gives up the references below it for as long as they are to private
+   * nodes and not the last. Returns the word at which it stopped, or `bottom`, the word before the stack.
+   */
+  removePrivate(top: number, bottom: number): number {
+    const { words, journal, lot } = this;
+    const { current } = this.stamps;
+    if (lot.guarded && !lot.held()) return top;
+    let at = top | 0;
+    for (; at > bottom; at--) {
+      const node = words[at];
+      if (node === 0 || this.stateOf(node) !== current) break;
+      const before = words[node + LOCAL];
+      if (before === 0) break;
+      journal.lose(at, node, before);
+    }
+    journal.endLosses();
+    return at;
   }
 
   private addShared(to: number, node: number, state: number): void {

@@ -21,6 +21,8 @@ const { CLEARED, PARKING } = ENTRY;
 const RELEASE_WORK = 192;
 /** A lot that only gets in the way of plain counts is cleared, by a batch for every so many times that it is held. */
 const HOLDS_PER_BATCH = 8;
+/** How many terms a thread with a full stock parks on seeing that others need cells, before it looks again. */
+const HAND_OVERS = 128;
 
 export class Garbage {
   /** Whether the last batch got nowhere, because a full stock lies in pages that others have borrowed. */
@@ -32,6 +34,7 @@ export class Garbage {
   private readonly releaseWork: number;
   /** Whether a thief took the lot before this thread got anything out of it. */
   private robbed = false;
+  private handOvers = 0;
 
   constructor(
     private readonly words: Int32Array,
@@ -168,7 +171,13 @@ export class Garbage {
     return batch.full < 0 || this.makeRoom(batch.full) ? budget - spent : 0;
   }
 
+  /** Makes room in a full stock, unless others need cells: a term is cheaper to hand over than its cells one by one. */
   private makeRoom(sizeClass: number): boolean {
+    if (this.handOvers === 0 && this.space.othersClaimed()) this.handOvers = HAND_OVERS;
+    if (this.handOvers > 0) {
+      this.handOvers--;
+      if (this.lot.length < this.layout.lotLimit >> 2) return false;
+    }
     // Half a stock, so that the next builds have cells.
     return this.stock.shed(sizeClass, this.stock.capacities[sizeClass] >> 1);
   }
@@ -185,8 +194,9 @@ export class Garbage {
       else if (isUnique(words, node)) left = this.clear(at, left);
       else if (counts.stateOf(node) === CHAINED) this.takeInHand(node + LOCAL);
       else if (!counts.remove(at)) {
-        words[hand] = length - 1;
-        left--;
+        const top = counts.removePrivate(at - 1, hand);
+        words[hand] = top - hand;
+        left -= at - top;
       }
     }
   }
@@ -201,7 +211,7 @@ export class Garbage {
     // A second attempt follows a theft, and finds the lot empty.
     for (let posted = false; !posted; lot.done()) {
       let mayBePrivate = false;
-      for (let at = hand + 1; at < end; at++) mayBePrivate ||= counts.stateOf(words[at]) === words[stamps.at];
+      for (let at = hand + 1; at < end; at++) mayBePrivate ||= counts.stateOf(words[at]) === stamps.current;
       words[entries + PARKING] = 1;
       posted = lot.post(lot.length, words, hand + 1, end, mayBePrivate);
       if (posted) words[hand] = 0;

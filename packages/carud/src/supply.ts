@@ -109,7 +109,8 @@ export class Supply {
     if (stock.length(sizeClass) === 0 && lot.length > 0) this.garbage.resume(false);
     if (stock.length(sizeClass) > 0) return true;
     const attempts = QUICK_ATTEMPTS + (starving ? this.layout.pages : 0);
-    if (space.borrowFitting(sizeClass, attempts)) return this.draw(sizeClass);
+    const roomy = space.roomyClass(sizeClass);
+    if (space.borrowFitting(roomy, attempts)) return this.draw(sizeClass);
     // To take a private lot makes its owner count by atomics, which is worth an untouched page to avoid.
     // A starving thread clears more at a go, so that each look at every page is paid for.
     let cleared = false;
@@ -118,8 +119,8 @@ export class Supply {
       if (stock.length(sizeClass) > 0) return true;
       cleared = true;
     }
-    if (cleared && space.borrowFitting(sizeClass, attempts)) return this.draw(sizeClass);
-    return space.borrowUntouched(sizeClass) && this.draw(sizeClass);
+    if (cleared && space.borrowFitting(roomy, attempts)) return this.draw(sizeClass);
+    return space.borrowAny(sizeClass, attempts) && this.draw(sizeClass);
   }
 
   private draw(sizeClass: number): true {

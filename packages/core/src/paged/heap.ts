@@ -18,6 +18,7 @@ import { childCount, HEADER, type Header, type Ref } from '../node.js';
 import { ThreadSlots } from '../slots.js';
 import { Holdings } from './holdings.js';
 import { JOURNAL, Journal } from './journal.js';
+import { MAX_REFERENCES } from './lanes.js';
 import { type PagedLayout, raise } from './layout.js';
 import { PREFIX } from './prefix.js';
 import type { Holder, RecoverableHeap } from './recoverable.js';
@@ -26,7 +27,8 @@ import { Stamps } from './stamps.js';
 import { Stock } from './stock.js';
 
 const { DATA_FLAG, LENGTH_MASK, MAX_LENGTH } = HEADER;
-const { OVERHEAD, STATE, WORDS } = PREFIX;
+const { LOCAL, OVERHEAD, STATE, WORDS } = PREFIX;
+const MAX_LOCAL = MAX_REFERENCES;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 
 /** The slot of a dead thread, and the table in which its reaper has taken it over. */
@@ -56,13 +58,14 @@ export abstract class PagedHeap implements Heap {
   protected slow = false;
   protected closed = false;
   private readonly paged: PagedLayout;
-  /** Copies for the hot paths. Per length of node: where its stock starts, or 0 if no cell is that large. */
+  /** Copies for the hot paths. Per branch header: where its stock starts. For any other, a stock that stays empty. */
   private readonly stocks: Int32Array;
+  private readonly noStock: number;
   private readonly unaries: number;
   private readonly binaries: number;
   private readonly firstRoot: number;
   private readonly rootMask: number;
-  private readonly stampAt: number;
+  private readonly spilled: Int32Array;
   private readonly pair = [0, 0];
 
   /** Takes a slot for a thread, who must then publish, or acts for a dead one. */
@@ -82,7 +85,8 @@ export abstract class PagedHeap implements Heap {
     this.roots = new Holdings(words, layout, this.journal, slot);
     this.stamps = new Stamps(words, layout, slot);
     this.loose = this.journal.at + JOURNAL.LOOSE;
-    this.stocks = new Int32Array(LENGTH_MASK + 1);
+    this.noStock = this.journal.at + JOURNAL.ZERO;
+    this.stocks = new Int32Array(SHAPE_MASK + 1).fill(this.noStock);
     for (let length = Math.min(MAX_LENGTH, layout.classOf.length - 1 - OVERHEAD); length >= 0; length--) {
       this.stocks[length] = this.stock.starts[layout.classOf[length + OVERHEAD]];
     }
@@ -90,44 +94,27 @@ export abstract class PagedHeap implements Heap {
     this.binaries = this.stocks[2];
     this.firstRoot = this.roots.first;
     this.rootMask = this.roots.mask;
-    this.stampAt = this.stamps.at;
+    this.spilled = this.roots.spilled;
   }
 
+  // The hot paths are split where the engine would stop inlining them, at 460 bytes of bytecode.
   build(header: Header, children: ArrayLike<number>, start: number): Ref {
     const { words, firstRoot, rootMask } = this;
-    const length = header & LENGTH_MASK;
-    const stock = this.stocks[length];
-    if (this.slow || stock === 0 || (header & DATA_FLAG) !== 0 || !(start + length <= children.length)) {
-      return this.buildSlowly(header, children, start);
-    }
-    let node = words[stock + words[stock]] as Ref;
-    if (node === 0 || words[firstRoot + ((node >> 2) & rootMask)] !== 0) node = this.prepare(length);
-    let owned = 0;
-    for (let i = 0; i < length; i++) {
-      const child = children[start + i];
-      const at = firstRoot + ((child >> 2) & rootMask);
-      if (child > 0 && words[at] === child) {
-        // Negated, so that a child which comes twice is not found twice.
-        words[at] = -child;
-        owned++;
-      } else if (child > 0 || (child | 0) !== child) {
-        for (let taken = node + i; taken > node; taken--) {
-          if (words[taken] > 0) words[firstRoot + ((words[taken] >> 2) & rootMask)] = words[taken];
-        }
-        return this.buildSlowly(header, children, start);
-      }
-      words[node + 1 + i] = child;
-    }
-    words[node + STATE] = words[this.stampAt];
+    const stock = this.stocks[header & SHAPE_MASK];
+    const length = words[stock];
+    const node = words[stock + length] as Ref;
+    const root = firstRoot + ((node >> 2) & rootMask);
+    if (this.slow || node === 0 || words[root] !== 0) return this.buildAfterAll(header, children, start);
+    const last = this.fill(node, header & LENGTH_MASK, children, start) | 0;
+    if (last < 0) return this.buildSlowly(header, children, start);
+    words[node + STATE] = this.stamps.current;
     words[node] = header;
-    words[firstRoot + ((node >> 2) & rootMask)] = node;
-    for (let at = node + 1; owned > 0; at++) {
+    words[root] = node;
+    for (let at = last; at > node; at--) {
       const child = words[at];
-      if (child <= 0) continue;
-      words[firstRoot + ((child >> 2) & rootMask)] = 0;
-      owned--;
+      if (child > 0) words[firstRoot + ((child >> 2) & rootMask)] = 0;
     }
-    words[stock]--;
+    words[stock] = length - 1;
     return node;
   }
 
@@ -142,7 +129,7 @@ export abstract class PagedHeap implements Heap {
     if (node === 0 || words[root] !== 0 || (first > 0 ? words[firstAt] : first | 0) !== first) {
       return this.buildPair(header, 1, first, 0);
     }
-    words[node + STATE] = words[this.stampAt];
+    words[node + STATE] = this.stamps.current;
     words[node] = header;
     words[node + 1] = first;
     words[root] = node;
@@ -167,7 +154,7 @@ export abstract class PagedHeap implements Heap {
     ) {
       return this.buildPair(header, 2, first, second);
     }
-    words[node + STATE] = words[this.stampAt];
+    words[node + STATE] = this.stamps.current;
     words[node] = header;
     words[node + 1] = first;
     words[node + 2] = second;
@@ -179,26 +166,25 @@ export abstract class PagedHeap implements Heap {
   }
 
   buildData(header: Header): Ref {
-    if (this.slow || (header & DATA_FLAG) === 0 || this.stocks[header & LENGTH_MASK] === 0) {
+    if (this.slow || (header & DATA_FLAG) === 0 || this.stocks[header & LENGTH_MASK] === this.noStock) {
       this.checkHeader(header, DATA_FLAG);
     }
     return this.allocate(header);
   }
 
   retain(ref: Ref): Ref {
-    if (this.slow) this.checkOpen();
-    if (!(ref > 0)) return ref;
-    const { roots } = this;
-    if (roots.ownAgain(ref)) return ref;
-    this.checkNode(ref);
-    const at = roots.place(ref);
-    try {
-      if (this.words[at] !== 0) roots.vacate(at);
-      this.count(at, ref);
-    } catch (error) {
-      this.slow = true;
-      throw error;
+    const { words } = this;
+    if (!(ref > 0)) return this.slow ? this.retainSlowly(ref) : ref;
+    const index = (ref >> 2) & this.rootMask;
+    const at = this.firstRoot + index;
+    // Another thread may be counting, but then this is not the stamp, or no harm is done: see stamps.ts.
+    const stamp = words[ref + STATE];
+    if (this.slow || stamp !== this.stamps.current || (words[at] | this.spilled[index]) !== 0) {
+      return this.retainSlowly(ref);
     }
+    const before = words[ref + LOCAL];
+    if (before >= MAX_LOCAL) return this.retainSlowly(ref);
+    this.journal.gain(at, ref, before);
     return ref;
   }
 
@@ -206,17 +192,14 @@ export abstract class PagedHeap implements Heap {
     if (this.slow) this.checkOpen();
     if (!(ref > 0)) return;
     let at = this.firstRoot + ((ref >> 2) & this.rootMask);
-    try {
-      if (this.words[at] !== ref) {
-        if (this.roots.ownLess(ref)) return;
-        at = this.loose;
-        this.roots.moveOut(ref, at);
-      }
-      this.drop(at);
-    } catch (error) {
-      this.slow = true;
-      throw error;
+    if (this.words[at] !== ref && this.roots.ownLess(ref)) return;
+    this.slow = true;
+    if (this.words[at] !== ref) {
+      at = this.loose;
+      this.roots.moveOut(ref, at);
     }
+    this.drop(at);
+    this.slow = false;
   }
 
   pin(ref: Ref): void {
@@ -225,7 +208,7 @@ export abstract class PagedHeap implements Heap {
     this.checkNode(ref);
     this.slow = true;
     this.countPin(this.loose, ref);
-    this.journal.lose(this.loose, this.journal.at + JOURNAL.PINS, 1);
+    this.journal.exchangePin(0);
     this.slow = false;
   }
 
@@ -234,9 +217,25 @@ export abstract class PagedHeap implements Heap {
     if (ref <= 0) return;
     this.checkNode(ref);
     this.slow = true;
-    this.journal.gain(this.loose, ref, this.journal.at + JOURNAL.PINS);
+    this.journal.exchangePin(ref);
     this.drop(this.loose);
     this.slow = false;
+  }
+
+  /** See `RecoverableHeap`. */
+  takePin(ref: Ref): Ref {
+    const { roots, loose } = this;
+    this.checkOpen();
+    if (ref <= 0) return ref;
+    this.checkNode(ref);
+    this.slow = true;
+    const again = roots.ownAgain(ref);
+    if (!again && this.words[roots.place(ref)] !== 0) roots.vacate(roots.place(ref));
+    this.journal.exchangePin(ref);
+    if (again) this.drop(loose);
+    else this.journal.move(loose, roots.place(ref));
+    this.slow = false;
+    return ref;
   }
 
   /** See `RecoverableHeap`. */
@@ -327,7 +326,7 @@ export abstract class PagedHeap implements Heap {
     let node = words[stock + words[stock]] as Ref;
     if (node === 0 || words[firstRoot + ((node >> 2) & rootMask)] !== 0) node = this.prepare(header & LENGTH_MASK);
     if ((header & DATA_FLAG) === 0) for (let at = node + (header & LENGTH_MASK); at > node; at--) words[at] = 0;
-    words[node + STATE] = words[this.stampAt];
+    words[node + STATE] = this.stamps.current;
     words[node] = header;
     words[firstRoot + ((node >> 2) & rootMask)] = node;
     words[stock]--;
@@ -348,8 +347,8 @@ export abstract class PagedHeap implements Heap {
     if ((header & DATA_FLAG) !== kind) {
       throw new InvalidArgumentError('buildData takes a data header, and build a branch header.');
     }
-    if (this.stocks[header & LENGTH_MASK] === 0) {
-      throw new LimitError(`A node of this heap has at most ${this.stocks.indexOf(0) - 1} words.`);
+    if (this.stocks[header & LENGTH_MASK] === this.noStock) {
+      throw new LimitError(`A node of this heap has at most ${this.stocks.indexOf(this.noStock) - 1} words.`);
     }
   }
 
@@ -371,6 +370,51 @@ export abstract class PagedHeap implements Heap {
     if (this.words[roots.place(node)] !== 0) roots.vacate(roots.place(node));
     this.slow = false;
     return node as Ref;
+  }
+
+  /**
+   * Writes the children of a node, and negates their roots, so that a child which comes twice is not found twice. Returns
+   * the last word that got a reference, or 0. If a child is not simply owned once, it changes no root and returns -1.
+   */
+  private fill(node: number, length: number, children: ArrayLike<number>, start: number): number {
+    const { words, firstRoot, rootMask } = this;
+    let last = 0;
+    for (let i = 0; i < length; i++) {
+      const child = children[start + i];
+      if (child > 0) {
+        const at = firstRoot + ((child >> 2) & rootMask);
+        if (words[at] !== child) return this.unfill(node, last);
+        words[at] = -child;
+        last = node + 1 + i;
+      } else if ((child | 0) !== child) return this.unfill(node, last);
+      words[node + 1 + i] = child;
+    }
+    return last;
+  }
+
+  private retainSlowly(ref: Ref): Ref {
+    const { roots } = this;
+    this.checkOpen();
+    if (!(ref > 0) || roots.ownAgain(ref)) return ref;
+    this.checkNode(ref);
+    const at = roots.place(ref);
+    this.slow = true;
+    if (this.words[at] !== 0) roots.vacate(at);
+    this.count(at, ref);
+    this.slow = false;
+    return ref;
+  }
+
+  private unfill(node: number, last: number): number {
+    const { words, firstRoot, rootMask } = this;
+    for (let at = last; at > node; at--) if (words[at] > 0) words[firstRoot + ((words[at] >> 2) & rootMask)] = words[at];
+    return -1;
+  }
+
+  private buildAfterAll(header: Header, children: ArrayLike<number>, start: number): Ref {
+    this.checkHeader(header, 0);
+    this.prepare(header & LENGTH_MASK);
+    return this.build(header, children, start);
   }
 
   private buildPair(header: Header, length: number, first: number, second: number): Ref {

@@ -16,6 +16,8 @@ export class Holdings {
   /** `first + ((ref >> 2) & mask)` is the place of a reference. A hot path may inline `place` with these two. */
   readonly first: number;
   readonly mask: number;
+  /** Per place: how many spilled roots belong there. It may be too high after a stack overflow. */
+  readonly spilled: Int32Array;
   private readonly spill: Spill;
   /** Per negated entry: how often the thread owns the node beyond the first time. */
   private readonly extras: Int32Array;
@@ -31,6 +33,7 @@ export class Holdings {
     this.first = layout.hotStart + slot * layout.hotEntries;
     this.mask = layout.hotEntries - 1;
     this.spill = new Spill(words, layout, journal, slot);
+    this.spilled = new Int32Array(layout.hotEntries);
     this.extras = new Int32Array(layout.hotEntries);
     this.wanted = new Int16Array(layout.hotEntries);
   }
@@ -48,7 +51,7 @@ export class Holdings {
       this.extras[index] = 1;
       words[this.first + index] = -ref;
     } else if (entry === -ref) this.extras[index]++;
-    else if (spill.find(ref) !== 0) spill.extras.set(ref, (spill.extras.get(ref) ?? 0) + 1);
+    else if (this.spilled[index] !== 0 && spill.find(ref) !== 0) spill.extras.set(ref, (spill.extras.get(ref) ?? 0) + 1);
     else return false;
     return true;
   }
@@ -73,8 +76,10 @@ export class Holdings {
   moveOut(ref: number, to: number): void {
     const at = this.place(ref);
     if (this.words[at] === ref) this.journal.move(at, to);
-    else if (this.spill.find(ref) !== 0) this.spill.remove(ref, to);
-    else throw new ReleasedError();
+    else if (this.spill.find(ref) !== 0) {
+      this.spill.remove(ref, to);
+      this.spilled[at - this.first]--;
+    } else throw new ReleasedError();
   }
 
   /** Empties a place. The old entry goes, since a new reference is the likelier to be given up soon. */
@@ -87,6 +92,7 @@ export class Holdings {
       this.extras[at - this.first] = 0;
       words[at] = -entry;
     }
+    this.spilled[at - this.first]++;
     spill.add(at);
   }
 

@@ -11,10 +11,12 @@ export interface RecoverableHeap extends Heap {
   /** From 0 to `maxThreads - 1`. It is this thread's until it closes the heap or is reaped. */
   readonly slot: number;
   /**
-   * A number that changes at the very moment when a `pin` or `unpin` of a node takes effect in this slot. A caller that
+   * A number that changes at the very moment when a `pin`, `unpin` or `takePin` of a node takes effect in this slot. A caller that
    * notes it beforehand lets a reaper tell whether the call took place.
    */
   pinSteps(): number;
+  /** `retain` and then `unpin`, as one step. If it throws, the pin stays. */
+  takePin(ref: Ref): Ref;
   /** An estimate while other threads work. */
   holders(): Holder[];
   /**

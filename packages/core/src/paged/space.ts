@@ -19,6 +19,8 @@ import type { PagedLayout } from './layout.js';
 const USED_SHIFT = 11;
 const LOW_MASK = 2 ** USED_SHIFT - 1;
 const NONE = -1;
+/** The pages with small gaps that a thread draws from for each untouched one. */
+const SMALL_DRAWS = 8;
 
 /** One thread's view of the pages. */
 export class Space {
@@ -35,6 +37,8 @@ export class Space {
   first = 0;
   private bits = 0;
   private hinted = NONE;
+  private smallDraws = 0;
+  private knownClaims: number;
 
   constructor(
     private readonly words: Int32Array,
@@ -49,6 +53,7 @@ export class Space {
     for (const [sizeClass, size] of sizes.entries()) this.largestClass.fill(sizeClass, size);
     this.pageAt = layout.journalsStart + slot * JOURNAL.WORDS + JOURNAL.PAGE;
     this.turn = (slot * 13) & 31;
+    this.knownClaims = this.claims();
   }
 
   /** How many pages have ever been used. */
@@ -63,6 +68,14 @@ export class Space {
   /** Says that this thread is about to take something that others may be looking for. */
   announceClaim(): void {
     Atomics.add(this.words, this.layout.claims, 1);
+    this.knownClaims = (this.knownClaims + 1) | 0;
+  }
+
+  /** Whether another thread has taken room since the last call. */
+  othersClaimed(): boolean {
+    const known = this.knownClaims;
+    this.knownClaims = this.claims();
+    return this.knownClaims !== known;
   }
 
   claims(): number {
@@ -104,12 +117,26 @@ export class Space {
     return found;
   }
 
-  /** Borrows a page that has never been used. */
-  borrowUntouched(sizeClass: number): boolean {
+  /** The class that a page must fit to be worth borrowing while there is a choice: several cells side by side. */
+  roomyClass(sizeClass: number): number {
+    return Math.max(sizeClass, this.largestClass[this.pageWords >> 3]);
+  }
+
+  /**
+   * Borrows a page with small gaps, or an untouched one. Short-lived cells that only ever filled small gaps would keep
+   * them small, so now and then an untouched page goes first.
+   */
+  borrowAny(sizeClass: number, attempts: number): boolean {
+    if (++this.smallDraws >= SMALL_DRAWS && this.borrowUntouched(sizeClass)) return true;
+    return this.borrowFitting(sizeClass, attempts) || this.borrowUntouched(sizeClass);
+  }
+
+  private borrowUntouched(sizeClass: number): boolean {
     const { top, pages } = this.layout;
     // The load keeps `top` from wrapping: each thread can push it past the last page only once.
     if (Atomics.load(this.words, top) >= pages) return false;
     this.announceClaim();
+    this.smallDraws = 0;
     const page = Atomics.add(this.words, top, 1);
     return page < pages && this.borrow(page, sizeClass);
   }

@@ -21,8 +21,9 @@ const EXPOSED = 1;
 const LAST_STAMP = 2 ** 31 - 2;
 
 export class Stamps {
-  /** The word that holds this thread's stamp. */
-  readonly at: number;
+  /** This thread's stamp, once it has published. Until then it matches no node. */
+  current = -2;
+  private readonly at: number;
   /** The last stamp that was found to be of a past era. */
   private past = 0;
 
@@ -38,7 +39,9 @@ export class Stamps {
     const { words, at } = this;
     if (this.exposed()) Atomics.store(words, at + EXPOSED, 0);
     const next = words[at] + 2 * this.layout.maxThreads;
-    Atomics.store(words, at, words[at] === 0 || next > LAST_STAMP ? FIRST_STAMP + 2 * this.slot : next);
+    // Made a 32-bit integer, so that the field never becomes a boxed number.
+    this.current = (words[at] === 0 || next > LAST_STAMP ? FIRST_STAMP + 2 * this.slot : next) | 0;
+    Atomics.store(words, at, this.current);
   }
 
   /** Whether another thread has retained a private node. It did so before the reference that it borrowed may go. */
