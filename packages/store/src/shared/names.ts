@@ -1,21 +1,29 @@
 /**
  * A permanent, bounded table that numbers names from 0, for function symbols and for cells.
  *
- *   top!  |  directory!: where the record of each number is, or 0  |  records: detail, length, two code units a word
+ *   directory!: where the record of each number is, or 0  |  owners!: for each block, 1 + a slot, or 0  |  blocks
+ *   a record: detail, length, two code units a word
  *
  * The directory is a log. A thread reads it to its end, keeping a private index of what it has seen, and appends a name
  * that is not there with one CAS. If that fails, another name was appended, which it reads next: so no name gets two
- * numbers, and no number is skipped. A record is complete before the CAS, so a kill loses only the room of that record.
+ * numbers, and no number is skipped.
+ *
+ * Records lie in blocks, and a block belongs to one thread slot for good. A thread writes its record behind the last one of
+ * its block that is in the directory. So a record that never got there, because its thread was killed or lost the race,
+ * takes no room: the slot's next record overwrites it.
  */
 import { cas } from '@termheap/atomics';
 import { type Areas, CorruptHeapError, LimitError } from '@termheap/core';
 
 export interface NameLayout {
   readonly capacity: number;
-  readonly top: number;
-  readonly directory: number;
-  readonly records: number;
+  /** The room for all records together. The blocks have more, so that it does not matter which slots add the names. */
   readonly recordWords: number;
+  readonly directory: number;
+  readonly owners: number;
+  readonly blocks: number;
+  readonly blockCount: number;
+  readonly blockWords: number;
 }
 
 export interface Name {
@@ -31,15 +39,22 @@ const AVERAGE_RECORD_WORDS = 64;
 const DETAIL = 0;
 const LENGTH = 1;
 const TEXT = 2;
+const BLOCK_WORDS = 8192;
+const NO_BLOCK = -1;
 
-export function layoutNames(areas: Areas, capacity: number): NameLayout {
+export function layoutNames(areas: Areas, capacity: number, maxThreads: number): NameLayout {
   const recordWords = capacity * AVERAGE_RECORD_WORDS;
+  const blockWords = Math.min(recordWords, BLOCK_WORDS);
+  // Each slot has one block that it is filling. It leaves a block only when a record does not fit.
+  const blockCount = maxThreads + Math.floor(recordWords / (BLOCK_WORDS - recordSize(MAX_NAME_LENGTH)));
   return {
     capacity,
-    top: areas.take(1),
-    directory: areas.take(capacity),
-    records: areas.take(recordWords),
     recordWords,
+    directory: areas.take(capacity),
+    owners: areas.take(blockCount),
+    blocks: areas.take(blockCount * blockWords),
+    blockCount,
+    blockWords,
   };
 }
 
@@ -57,13 +72,24 @@ export class NameTable {
   private readonly names: Name[] = [];
   /** The number of each name in `names`, by detail and text. */
   private readonly numbers = new Map<number, Map<string, number>>();
+  /** The words that the first 0, 1, 2, ... records take together. */
+  private readonly totals = [0];
+  /** For each block, the word after its last record in `names`. */
+  private readonly ends = new Map<number, number>();
+  /** How many blocks' owners this thread has read, and the last of those blocks that is its slot's. */
+  private looked = 0;
+  private block = NO_BLOCK;
+  private readonly owner: number;
 
-  /** `option` is the one to name when the table is full. */
+  /** `option` is the one to name when the table is full. No other thread has this `slot`, until this one has ended. */
   constructor(
     private readonly words: Int32Array,
     private readonly layout: NameLayout,
     private readonly option: string,
-  ) {}
+    slot: number,
+  ) {
+    this.owner = 1 + slot;
+  }
 
   /** Returns the number of a name, adding it if it is new. */
   intern(text: string, detail: number): number {
@@ -108,6 +134,10 @@ export class NameTable {
       const name = this.read(record);
       const numbers = this.numbers.get(name.detail) ?? new Map<string, number>();
       this.numbers.set(name.detail, numbers.set(name.text, names.length));
+      const size = recordSize(name.text.length);
+      this.ends.set(Math.floor((record - layout.blocks) / layout.blockWords), record + size);
+      this.totals[names.length + 1] = this.totals[names.length] + size;
+      // Last, so that after a stack overflow the steps above are simply done again.
       names[names.length] = name;
     }
     return names.length;
@@ -115,38 +145,26 @@ export class NameTable {
 
   /** On a quiet store. */
   verify(): void {
-    const { words, layout } = this;
-    if (layout.records + Atomics.load(words, layout.top) < this.end()) {
-      throw new CorruptHeapError('A name lies in room that is free.');
-    }
+    this.count();
     this.names.forEach(({ text, detail }, number) => {
-      if (this.intern(text, detail) !== number) throw new CorruptHeapError(`The name ${text} has two numbers.`);
+      if (this.find(text, detail) !== number) throw new CorruptHeapError(`The name ${text} has two numbers.`);
+      const name = this.read(Atomics.load(this.words, this.layout.directory + number));
+      if (name.text !== text || name.detail !== detail) throw new CorruptHeapError(`The name ${text} was overwritten.`);
     });
-  }
-
-  /** On a quiet store: frees the room after the last record. */
-  repair(): void {
-    Atomics.store(this.words, this.layout.top, this.end() - this.layout.records);
   }
 
   private append(text: string, detail: number): number {
     checkName(text);
-    const { layout } = this;
-    let record = 0;
-    for (let roomless = false; ; ) {
+    const { capacity, recordWords } = this.layout;
+    for (let record = 0; ; ) {
       const next = this.count();
       const known = this.find(text, detail);
-      if (known !== undefined || next === layout.capacity || roomless) {
-        if (record !== 0) this.giveBack(record, text);
-        if (known !== undefined) return known;
-        throw new LimitError(
-          `The table of ${layout.capacity} names, which are permanent, is full. Raise ${this.option}.`,
-        );
+      if (known !== undefined) return known;
+      if (next === capacity || this.totals[next] + recordSize(text.length) > recordWords) {
+        throw new LimitError(`The table of ${capacity} names, which are permanent, is full. Raise ${this.option}.`);
       }
       record ||= this.write(text, detail);
-      // The thread that took the last room may have added this very name, so look once more.
-      roomless = record === 0;
-      if (!roomless && this.publish(next, record)) return next;
+      if (this.publish(next, record)) return next;
     }
   }
 
@@ -158,16 +176,10 @@ export class NameTable {
     return true;
   }
 
-  /** Returns a new record, or 0 if there is no room. */
+  /** Returns a new record. The log has been read to its end, so `ends` is exact for this slot's blocks. */
   private write(text: string, detail: number): number {
-    const { words, layout } = this;
-    const size = recordSize(text.length);
-    let top: number;
-    do {
-      top = Atomics.load(words, layout.top);
-      if (top + size > layout.recordWords) return 0;
-    } while (!cas(words, layout.top, top, top + size));
-    const record = layout.records + top;
+    const { words } = this;
+    const record = this.roomFor(recordSize(text.length));
     words[record + DETAIL] = detail;
     words[record + LENGTH] = text.length;
     for (let i = 0; i < text.length; i += 2) {
@@ -176,10 +188,23 @@ export class NameTable {
     return record;
   }
 
-  /** Frees a record that lost its race, unless a later one lies behind it. */
-  private giveBack(record: number, text: string): void {
-    const top = record - this.layout.records;
-    cas(this.words, this.layout.top, top + recordSize(text.length), top);
+  private roomFor(size: number): number {
+    const { words, layout, owner } = this;
+    // Blocks are taken in order. Those that this thread has not looked at may have its slot's, from an earlier thread.
+    for (; ; this.looked++) {
+      const at = layout.owners + this.looked;
+      let found = this.looked < layout.blockCount ? Atomics.load(words, at) : 0;
+      if (found === 0) {
+        if (this.block !== NO_BLOCK) {
+          const start = layout.blocks + this.block * layout.blockWords;
+          const end = this.ends.get(this.block) ?? start;
+          if (end + size <= start + layout.blockWords) return end;
+        }
+        if (this.looked === layout.blockCount) throw new CorruptHeapError('The names have room, but no block is free.');
+        if (cas(words, at, 0, owner)) found = owner;
+      }
+      if (found === owner) this.block = this.looked;
+    }
   }
 
   private read(record: number): Name {
@@ -189,15 +214,5 @@ export class NameTable {
       (_, i) => (words[record + TEXT + (i >> 1)] >>> ((i & 1) * 16)) & 0xffff,
     );
     return { text: String.fromCharCode(...units), detail: words[record + DETAIL] };
-  }
-
-  /** The word after the last record. */
-  private end(): number {
-    let end = this.layout.records;
-    for (let number = this.count() - 1; number >= 0; number--) {
-      const record = Atomics.load(this.words, this.layout.directory + number);
-      end = Math.max(end, record + recordSize(this.words[record + LENGTH]));
-    }
-    return end;
   }
 }
