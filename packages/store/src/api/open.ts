@@ -1,17 +1,21 @@
 import { carud } from '@termheap/carud';
-import { BadHandleError, createBuffer, openBuffer } from '@termheap/core';
+import { BadHandleError, createBuffer, InvalidArgumentError, openBuffer } from '@termheap/core';
 import { FORMAT, layoutOf, settingsToWords } from '../shared/layout.js';
+import { createTrace } from '../thread/trace.js';
 import { checkOptions, type OpenOptions, resolveOptions, type StoreOptions } from './options.js';
 import { Store, type StoreHandle } from './store.js';
 
 /** Creates a store, and opens it in this thread. */
 export function createStore(options: StoreOptions = {}): Store {
   checkOptions(options);
+  const { trace = false } = options;
+  if (typeof trace !== 'boolean') throw new InvalidArgumentError('trace is true or false.');
   const collector = options.collector ?? carud;
   const heap = collector.create(options);
   const settings = resolveOptions(options, heap.stats().maxThreads);
   const tables = createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings));
-  return new Store(heap, { collector: collector.name, heap: heap.handle, tables });
+  const handle = { collector: collector.name, heap: heap.handle, tables };
+  return new Store(heap, trace ? { ...handle, trace: createTrace(settings.maxThreads, settings.maxTickets) } : handle);
 }
 
 /** Opens a store in this thread, which takes one of its thread slots. */

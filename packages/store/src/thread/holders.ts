@@ -8,6 +8,10 @@ const SHOWN_NAME_LENGTH = 40;
 
 const explained = new WeakSet<Error>();
 
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 function firstFew(items: readonly string[]): string {
   return items.slice(0, SHOWN).join(', ') + (items.length > SHOWN ? `, and ${items.length - SHOWN} more` : '');
 }
@@ -23,10 +27,10 @@ function namesOfFullCells({ cellNames, cells, heap }: Context): string[] {
 }
 
 function describeHolders(context: Context): string {
-  const { heap, tickets } = context;
+  const { heap, tickets, leases } = context;
   const threadName = (threadId: number): string =>
     `thread ${threadId}${threadId === heap.threadId ? ' (this one)' : ''}`;
-  const threads = (heap as { holders?(): { threadId: number; references: number }[] }).holders?.();
+  const threads = heap.holders?.();
   const owners = threads
     ?.filter(({ references }) => references > 0)
     .sort((a, b) => b.references - a.references)
@@ -38,6 +42,17 @@ function describeHolders(context: Context): string {
     `  tickets: ${tickets.countOpen()}`,
     `  cells: ${cells.length}${cells.length > 0 ? ` (${firstFew(cells)})` : ''}`,
   ];
+  if (leases.trace === undefined) lines.push('createStore({ trace: true }) names the calls that made them.');
+  else {
+    const alive = new Set(threads?.map(({ threadId }) => threadId) ?? [heap.threadId]);
+    const holdings = leases.trace.holdings(alive, tickets.open()).slice(0, SHOWN);
+    if (holdings.length > 0) lines.push('The calls that made the most:');
+    for (const { place, count, threadId } of holdings) {
+      const what =
+        threadId === undefined ? counted(count, 'ticket') : `${counted(count, 'term')} of ${threadName(threadId)}`;
+      lines.push(`  ${what}: ${place}`);
+    }
+  }
   return lines.join('\n');
 }
 

@@ -12,12 +12,18 @@ import type { RefMap } from '../nodes/ref-map.js';
 import { build } from './builder.js';
 import type { Context } from './context.js';
 import { type Task, Tasks } from './tasks.js';
+import type { Trace } from './trace.js';
+
+/** What the finalizer keeps of a lease: its reference, and with a trace its place too. */
+type Remains = Ref | readonly [ref: Ref, place: number];
 
 export class Lease {
   released = false;
   /** Where it waits, if the finalizer does not have it. */
   list: Lease[] | undefined = undefined;
   position = 0;
+  /** With a trace: where in the program it was opened. */
+  place = 0;
   /** The views that were made of its nodes. */
   views: RefMap<unknown> | undefined = undefined;
 
@@ -44,6 +50,7 @@ export function isThenable<R>(value: R | PromiseLike<R>): value is PromiseLike<R
 }
 
 export class Leases {
+  trace: Trace | undefined = undefined;
   private readonly unscoped: Lease[] = [];
   /** The lists of the `depth` scopes that are running, outermost first. Any after them are empty. */
   private readonly scopes: Lease[][] = [];
@@ -53,8 +60,9 @@ export class Leases {
   private issued = 0;
   /** Made by the first task, so that a thread without any pays nothing. */
   private tasks: Tasks | undefined = undefined;
-  private readonly finalizer = new FinalizationRegistry<Ref>((ref) => {
-    if (!this.context.closed) this.context.heap.release(ref);
+  private readonly finalizer = new FinalizationRegistry<Remains>((remains) => {
+    if (typeof remains === 'number') this.drop(remains, 0);
+    else this.drop(...remains);
   });
 
   constructor(private readonly context: Context) {}
@@ -63,6 +71,7 @@ export class Leases {
   open(ref: Ref, source?: Lease): Lease {
     const lease = new Lease(this.context, ref, ++this.issued);
     this.join(lease, this.orTask(this.current, source));
+    if (this.trace !== undefined) lease.place = this.trace.made();
     return lease;
   }
 
@@ -74,7 +83,7 @@ export class Leases {
     // In this order, a stack overflow can leak a reference, but nothing can release one twice.
     if (lease.list === undefined) this.finalizer.unregister(lease);
     lease.ref = pair;
-    if (lease.list === undefined) this.finalizer.register(lease, pair, lease);
+    if (lease.list === undefined) this.watch(lease);
     heap.release(held);
   }
 
@@ -84,7 +93,7 @@ export class Leases {
     this.leave(lease);
     lease.released = true;
     lease.views = undefined;
-    if (!this.context.closed) this.context.heap.release(lease.ref);
+    this.drop(lease.ref, lease.place);
   }
 
   /** Runs `body`, and releases the leases that it opened, but for those that it keeps. They join the outer scope. */
@@ -134,6 +143,17 @@ export class Leases {
     this.tasks?.close();
   }
 
+  private drop(ref: Ref, place: number): void {
+    if (this.context.closed) return;
+    this.context.heap.release(ref);
+    this.trace?.released(place);
+  }
+
+  private watch(lease: Lease): void {
+    if (this.trace !== undefined) this.finalizer.register(lease, [lease.ref, lease.place], lease);
+    else if (lease.ref > 0) this.finalizer.register(lease, lease.ref, lease);
+  }
+
   private within<R>(task: Task, body: () => R): R {
     const outer = this.current;
     this.current = task.own;
@@ -178,7 +198,7 @@ export class Leases {
     this.scheduled = false;
     for (const lease of this.unscoped.splice(0)) {
       lease.list = undefined;
-      if (lease.ref > 0) this.finalizer.register(lease, lease.ref, lease);
+      this.watch(lease);
     }
   }
 }
