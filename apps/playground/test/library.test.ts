@@ -52,6 +52,14 @@ describe.each(STORES)('a store on %s', (collector) => {
     expect(JSON.parse(await check('strings', [collector, JSON.stringify(value)]))).toEqual([reading, reading]);
   });
 
+  test('serves 10,000 tasks through Comlink, which overlap, throw, are given up or killed, and ends empty', async () => {
+    expect(await check('service', [collector, 10_000])).toEqual({
+      outcomes: { done: 8000, threw: 1000, 'given up': 1000, killed: 4 },
+      tickets: 0,
+      usedBytes: 0,
+    });
+  });
+
   test('wakes the main thread when a Web Worker writes a cell', async () => {
     expect(await check('changed', [collector])).toBe('arrived');
   });

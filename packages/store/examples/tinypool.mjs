@@ -6,18 +6,22 @@ import { Tinypool } from 'tinypool';
 const store = isMainThread ? createStore() : openStore(Tinypool.workerData);
 const config = store.cell('config');
 
-export default function greet(name) {
-  return store.scope(() => `${config.load().get('greeting')}, ${name}`);
-}
+export default store.serve(({ guests }) => {
+  const greeting = config.get('greeting');
+  return guests.view().map(({ name }) => `${greeting}, ${name}`);
+});
 
 if (isMainThread) {
   store.superviseAll();
   const pool = new Tinypool({ filename: import.meta.url, workerData: store.handle, minThreads: 2, maxThreads: 2 });
-  const greetAll = () => Promise.all(['Ada', 'Alan'].map((name) => pool.run(name)));
 
-  config.store({ greeting: 'Hello', retries: 3 });
-  console.log(await greetAll());
-  config.update((current) => current.set(['greeting'], 'Goodbye'));
-  console.log(await greetAll());
+  await store.from([{ name: 'Ada' }, { name: 'Alan' }]).use(async (guests) => {
+    const greetAll = () => store.call((message) => pool.run(message), { guests });
+
+    config.store({ greeting: 'Hello', retries: 3 });
+    console.log(await greetAll());
+    config.update((current) => current.set(['greeting'], 'Goodbye'));
+    console.log(await greetAll());
+  });
   await pool.destroy();
 }

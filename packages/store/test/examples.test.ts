@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 
 it.each([
   ['workers', 'USD 4950000\nCHF 4950000\n'],
-  ['piscina', '{ words: 4 }\nthe task holds memory: true\nbytes lost after the abort: 0\n'],
+  ['piscina', "{ name: 'Alan' }\nThere is no user 7.\nAbortError\n{ tickets: 0, usedBytes: 0 }\n"],
   ['tinypool', "[ 'Hello, Ada', 'Hello, Alan' ]\n[ 'Goodbye, Ada', 'Goodbye, Alan' ]\n"],
 ])('the example with %s runs', (name, output) => {
   const script = fileURLToPath(new URL(`../examples/${name}.mjs`, import.meta.url));

@@ -3,6 +3,7 @@ import { onThreadExit } from '@termheap/core';
 import { createStore, type Store, type TermheapError } from '@termheap/store';
 import { type CollectorName, DRIVERS } from '../../src/heaps/index.js';
 import { BEATS, type Ending, jobs, NEVER, STORE_COLLECTORS, type StoreCollector } from './jobs.js';
+import { service } from './service.js';
 import { start, type Thread } from './start.js';
 
 const sleep = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -33,6 +34,8 @@ async function holder(store: Store, announce = true): Promise<Thread> {
 }
 
 const checks = {
+  service,
+
   async churn(collector: CollectorName, maxBytes: number, trees: number) {
     const { handle, observer } = DRIVERS[collector].create(maxBytes);
     const inWorkers = [start(), start()].map((thread) => thread.run('churn', collector, handle, trees));
