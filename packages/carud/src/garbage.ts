@@ -66,7 +66,7 @@ export class Garbage {
     if (lot.holds >= HOLDS_PER_BATCH) this.resume(true);
   }
 
-  /** Clears a batch of this thread's lot, which has entries. `shed` allows it to make room in a full stock first. */
+  /** Clears a batch of this thread's lot, which has entries. `shed` has it empty a stock that is too full to begin. */
   resume(shed: boolean): void {
     const { words, lot, batch, hand, stock } = this;
     const { side, length } = lot;
@@ -85,8 +85,7 @@ export class Garbage {
     const { full } = batch;
     this.robbed = !lot.post(kept, batch.pending, 0, batch.waiting, false);
     this.conclude(!this.robbed, batch.classes);
-    this.blocked = false;
-    if (shed && full >= 0 && !this.robbed) this.blocked = !stock.shed(full, 0) && left === this.batchWork;
+    this.blocked = shed && full >= 0 && left === this.batchWork && !this.robbed && !stock.shed(full, 0);
     if (words[hand] !== 0) this.drain(words[hand] + this.batchWork);
     lot.letGo();
   }

@@ -67,16 +67,7 @@ export class CarudHeap extends PagedHeap {
   make(data: number, children: readonly Ref[] = []): Ref {
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), children.length);
-    this.checkHeader(header, 0);
-    for (const child of children) if (child > 0 || (child | 0) !== child) this.checkNode(child);
-    const node = this.allocate(header);
-    this.slow = true;
-    for (let i = 0; i < children.length; i++) {
-      if (children[i] > 0) this.counts.add(node + 1 + i, children[i]);
-      else this.words[node + 1 + i] = children[i];
-    }
-    this.slow = false;
-    return node;
+    return this.buildBorrowed(header, children);
   }
 
   /** The paper's Read, of an owned or borrowed node. The children are borrowed. Reading `words` copies nothing. */

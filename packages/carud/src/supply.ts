@@ -22,7 +22,7 @@ import type { Lot } from './lot.js';
 /** The outdated hints that a first search puts up with. */
 const QUICK_ATTEMPTS = 32;
 /** The batches that a search clears before it takes an untouched page: several pages' worth, so use follows live data. */
-const QUICK_BATCHES = 8;
+const QUICK_BATCHES = 16;
 /** The pages that a verdict looks at for each node or edge of a batch. */
 const LOOK_MARGIN = 4;
 

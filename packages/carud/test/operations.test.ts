@@ -177,11 +177,7 @@ describe('bad use', () => {
 
 describe('verify', () => {
   test.each([
-    [
-      'C1',
-      'a count that is too low',
-      (heap, node) => heap.words[heap.retain(heap.words[node + 1]) - 2]--,
-    ],
+    ['C1', 'a count that is too low', (heap, node) => heap.words[heap.retain(heap.words[node + 1]) - 2]--],
     ['C2', 'an edge to a free node', (heap, node) => heap.unpin(heap.words[node + 1])],
     ['C3', 'an edge into a node', (heap, node) => heap.words[node + 1]++],
     ['C3', 'a header that outgrew its cell', (heap, node) => (heap.words[node] += 50)],

@@ -14,6 +14,7 @@ export {
   TermheapError,
   TooManyThreadsError,
 } from '@termheap/core';
+export type { Parcel, Send, Served } from './api/calls.js';
 export type { Cell } from './api/cell.js';
 export { createStore, openStore } from './api/open.js';
 export type { OpenOptions, StoreOptions } from './api/options.js';

@@ -85,7 +85,9 @@ describe.each(collectors)('a full heap on $name', (collector) => {
     const [{ message }, versions] = await fill(store, async function request() {
       held.push(await store.call(served, 0));
     });
-    expect(message).toMatch(new RegExp(`\n  ${versions} terms of thread .*: Store.call in request \\(.*full.test.ts.*\\)$`));
+    expect(message).toMatch(
+      new RegExp(`\n  ${versions} terms of thread .*: Store.call in request \\(.*full.test.ts.*\\)$`),
+    );
   });
 });
 

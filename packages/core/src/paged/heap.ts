@@ -12,7 +12,7 @@
  * would.
  */
 import type { HeapHandle } from '../buffer.js';
-import { ClosedError, InvalidArgumentError, LimitError } from '../errors.js';
+import { ClosedError, InvalidArgumentError, LimitError, ReleasedError } from '../errors.js';
 import type { Heap, HeapStats } from '../heap.js';
 import { childCount, HEADER, type Header, type Ref } from '../node.js';
 import { ThreadSlots } from '../slots.js';
@@ -66,7 +66,6 @@ export abstract class PagedHeap implements Heap {
   private readonly firstRoot: number;
   private readonly rootMask: number;
   private readonly spilled: Int32Array;
-  private readonly pair = [0, 0];
 
   /** Takes a slot for a thread, who must then publish, or acts for a dead one. */
   constructor(words: Int32Array, handle: HeapHandle, layout: PagedLayout, owner: number | undefined | DeadSlot) {
@@ -170,6 +169,22 @@ export abstract class PagedHeap implements Heap {
       this.checkHeader(header, DATA_FLAG);
     }
     return this.allocate(header);
+  }
+
+  /** See `RecoverableHeap`. */
+  buildBorrowed(header: Header, children: ArrayLike<number>): Ref {
+    const length = header & LENGTH_MASK;
+    this.checkHeader(header, 0);
+    for (let i = 0; i < length; i++)
+      if (children[i] > 0 || (children[i] | 0) !== children[i]) this.checkNode(children[i]);
+    const node = this.allocate(header);
+    this.slow = true;
+    for (let i = 0; i < length; i++) {
+      if (children[i] > 0) this.count(node + 1 + i, children[i]);
+      else this.words[node + 1 + i] = children[i];
+    }
+    this.slow = false;
+    return node;
   }
 
   retain(ref: Ref): Ref {
@@ -407,7 +422,8 @@ export abstract class PagedHeap implements Heap {
 
   private unfill(node: number, last: number): number {
     const { words, firstRoot, rootMask } = this;
-    for (let at = last; at > node; at--) if (words[at] > 0) words[firstRoot + ((words[at] >> 2) & rootMask)] = words[at];
+    for (let at = last; at > node; at--)
+      if (words[at] > 0) words[firstRoot + ((words[at] >> 2) & rootMask)] = words[at];
     return -1;
   }
 
@@ -422,15 +438,19 @@ export abstract class PagedHeap implements Heap {
     if ((header & SHAPE_MASK) !== length) {
       throw new InvalidArgumentError(`build${length} needs a branch header of length ${length}.`);
     }
-    const { pair } = this;
-    pair[0] = first;
-    pair[1] = second;
-    return this.build(header, pair, 0);
+    const { roots } = this;
+    if (!roots.owns(first, 1) || !roots.owns(second, first === second ? 2 : 1)) throw new ReleasedError();
+    const node = this.allocate(header);
+    this.slow = true;
+    this.takeChild(node + 1, first);
+    if (length === 2) this.takeChild(node + 2, second);
+    this.slow = false;
+    return node;
   }
 
   /** For children that are spilled, or owned more than once: makes the node first, and moves them in one by one. */
   private buildSlowly(header: Header, children: ArrayLike<number>, start: number): Ref {
-    const { words, roots } = this;
+    const { roots } = this;
     const length = header & LENGTH_MASK;
     this.checkHeader(header, 0);
     if (!((start | 0) === start && start >= 0 && start + length <= children.length)) {
@@ -439,13 +459,15 @@ export abstract class PagedHeap implements Heap {
     roots.checkOwned(children, start, start + length);
     const node = this.allocate(header);
     this.slow = true;
-    for (let i = 0; i < length; i++) {
-      const child = children[start + i];
-      if (child <= 0) words[node + 1 + i] = child;
-      else if (roots.ownLess(child)) this.count(node + 1 + i, child);
-      else roots.moveOut(child, node + 1 + i);
-    }
+    for (let i = 0; i < length; i++) this.takeChild(node + 1 + i, children[start + i]);
     this.slow = false;
     return node;
+  }
+
+  /** Moves one of the thread's references into a child of a node. */
+  private takeChild(to: number, child: number): void {
+    if (child <= 0) this.words[to] = child;
+    else if (this.roots.ownLess(child)) this.count(to, child);
+    else this.roots.moveOut(child, to);
   }
 }

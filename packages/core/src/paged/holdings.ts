@@ -51,7 +51,8 @@ export class Holdings {
       this.extras[index] = 1;
       words[this.first + index] = -ref;
     } else if (entry === -ref) this.extras[index]++;
-    else if (this.spilled[index] !== 0 && spill.find(ref) !== 0) spill.extras.set(ref, (spill.extras.get(ref) ?? 0) + 1);
+    else if (this.spilled[index] !== 0 && spill.find(ref) !== 0)
+      spill.extras.set(ref, (spill.extras.get(ref) ?? 0) + 1);
     else return false;
     return true;
   }
@@ -94,6 +95,11 @@ export class Holdings {
     }
     this.spilled[at - this.first]++;
     spill.add(at);
+  }
+
+  /** Whether a number is an immediate, or a node that the thread owns at least this often. */
+  owns(ref: number, times: number): boolean {
+    return ref > 0 ? this.timesOwned(ref) >= times : (ref | 0) === ref;
   }
 
   /** Throws `ReleasedError` unless the thread owns each of `refs[start..end)` as often as it occurs. */

@@ -1,4 +1,5 @@
 import type { Heap } from '../heap.js';
+import type { Header, Ref } from '../node.js';
 
 export interface Holder {
   readonly threadId: number;
@@ -17,6 +18,8 @@ export interface RecoverableHeap extends Heap {
   pinSteps(): number;
   /** `retain` and then `unpin`, as one step. If it throws, the pin stays. */
   takePin(ref: Ref): Ref;
+  /** `build` for children that stay the caller's, owned or borrowed. */
+  buildBorrowed(header: Header, children: ArrayLike<number>): Ref;
   /** An estimate while other threads work. */
   holders(): Holder[];
   /**

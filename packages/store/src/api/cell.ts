@@ -118,7 +118,7 @@ export class Cell<T = unknown> {
     for (;;) {
       context.checkOpen();
       abort?.throwIfAborted();
-      const signal = Atomics.load(cells.words, signalAt);
+      const signal = cells.watch(number);
       const version = cells.version(number);
       seen ??= version;
       this.#observer.version = version;

@@ -13,6 +13,8 @@ export interface StoreOptions extends HeapOptions {
   readonly maxTickets?: number;
   /** How many cells there can be, at most 1,048,576. Default 4,096. */
   readonly maxCells?: number;
+  /** Lets a `HeapFullError` name the calls that hold the heap, in any thread. Making a term then takes a stack trace. */
+  readonly trace?: boolean;
 }
 
 export interface OpenOptions {

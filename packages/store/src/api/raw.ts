@@ -69,7 +69,9 @@ export function createRaw(context: Context): Raw {
     termOf: (ref) => own(context, heap.retain(ref)),
     share(ref) {
       context.checkOpen();
-      return tickets.issue(ref);
+      const ticket = tickets.issue(ref);
+      context.leases.trace?.shared(ticket);
+      return ticket;
     },
     claim(ticket) {
       context.checkOpen();

@@ -11,6 +11,8 @@ import { build } from '../thread/builder.js';
 import { Context } from '../thread/context.js';
 import { type Keep, runInScope } from '../thread/scope.js';
 import { own } from '../thread/terms.js';
+import { Trace } from '../thread/trace.js';
+import { call, type Send, type Served, serve } from './calls.js';
 import { Cell } from './cell.js';
 import { createRaw, type Raw } from './raw.js';
 import { type SupervisedWorker, Supervisor } from './supervisor.js';
@@ -25,6 +27,8 @@ export interface StoreHandle {
   readonly collector: string;
   readonly heap: HeapHandle;
   readonly tables: HeapHandle;
+  /** Only with `trace: true`. */
+  readonly trace?: HeapHandle;
 }
 
 /** One thread's view of a store. `createStore` and `openStore` make one. */
@@ -39,7 +43,9 @@ export class Store {
   /** @internal */
   constructor(heap: Heap, handle: StoreHandle) {
     this.#context = new Context(heap, handle.tables, TERM_ACCESS);
-    this.handle = Object.freeze({ collector: handle.collector, heap: handle.heap, tables: handle.tables });
+    const { collector, tables, trace } = handle;
+    this.handle = Object.freeze({ collector, heap: handle.heap, tables, ...(trace && { trace }) });
+    if (trace) this.#context.leases.trace = new Trace(trace, this.#context.slot, heap.threadId);
     this.threadId = heap.threadId;
     this.raw = createRaw(this.#context);
   }
@@ -104,6 +110,28 @@ export class Store {
     return runInScope(this.#open(), body);
   }
 
+  /**
+   * Runs a task: `send` posts the message to a function that `serve` made, and returns a promise of its result. Terms may be
+   * anywhere in both. Those of the message stay yours. Those of the result are owned, or are released once `use` has settled.
+   */
+  call<Message, Result>(send: Send<Message, Result>, message: Message): Promise<Result>;
+  call<Message, Result, Used>(
+    send: Send<Message, Result>,
+    message: Message,
+    use: (result: Result) => Used,
+  ): Promise<Awaited<Used>>;
+  call(send: Send<never, unknown>, message: unknown, use?: (result: never) => unknown): Promise<unknown> {
+    return call(this.#context, send, message, use);
+  }
+
+  /**
+   * Makes the worker's end of `call`. The handler may be async. When it has settled, the terms that it got and made are
+   * released, but for those that it keeps.
+   */
+  serve<Message, Result>(handler: (message: Message, keep: Keep) => Result): Served<Message, Awaited<Result>> {
+    return serve(this.#open(), handler);
+  }
+
   /** Returns the owned Term that a ticket stands for. A ticket is claimed or revoked once, by any thread. */
   claim<T = unknown>(ticket: Ticket<T>): Term<T> {
     return own(this.#context, this.raw.claim(rawTicket(this.#open(), ticket)));
@@ -133,8 +161,8 @@ export class Store {
 
   /** Frees the terms and the slot of a thread that will never run again. Returns whether it had a slot. */
   reap(thread: number | SupervisedWorker): boolean {
-    const { heap } = this.#open();
-    return typeof thread === 'object' ? this.#supervisor.reap(thread) : heap.reap(thread);
+    const { membership } = this.#open();
+    return typeof thread === 'object' ? this.#supervisor.reap(thread) : membership.reap(thread);
   }
 
   /** Frees all that is unreachable, as far as this thread can. Allocation does so by itself when it needs room. */
@@ -153,7 +181,7 @@ export class Store {
   }
 
   /**
-   * On a quiet store: frees what kills leaked. Reap the dead threads first. If `tickets` is given, every other open ticket
+   * On a quiet store: makes every count exact, which after reaping they are already. If `tickets` is given, every other open ticket
    * is revoked, which is the only way to get back one that died with the only thread that knew it.
    */
   repair(options: { readonly tickets?: Iterable<Ticket | number> } = {}): void {
@@ -162,6 +190,7 @@ export class Store {
 
   /** Releases this thread's terms and its slot. Tickets and cells stay. Closing twice is harmless. */
   close(): void {
+    if (!this.#context.closed) this.#context.membership.close();
     this.#context.closed = true;
     this.#supervisor.stop();
     this.#context.leases.close();

@@ -221,8 +221,10 @@ export class Term<out T = unknown> {
 
   /** Returns a ticket, with which any thread can claim this term once. This term stays as it is. */
   share(): Ticket<T> {
-    const { ticketPrefix, tickets } = this.#lease.context;
-    return ticketPrefix + tickets.issue(this.#live());
+    const { ticketPrefix, tickets, leases } = this.#lease.context;
+    const ticket = tickets.issue(this.#live());
+    leases.trace?.shared(ticket);
+    return ticketPrefix + ticket;
   }
 
   /** Returns another owned Term for the same value. */

@@ -32,9 +32,7 @@ export function repairStore(context: Context, tickets: Iterable<Ticket | number>
     for (const ticket of context.tickets.open()) if (!kept.has(ticket)) context.tickets.revoke(ticket);
   }
   // The tables first: once the heap has dropped a pin, nothing may be left that would remove it again.
-  context.symbols.names.repair();
-  context.cellNames.repair();
-  context.tickets.repair();
+  for (let slot = context.membership.tables.ledger.slotsUsed() - 1; slot >= 0; slot--) context.tickets.repair(slot);
   context.cells.repair(context.cellNames.count());
   context.heap.repair(context.pins());
 }

@@ -23,8 +23,7 @@ export function childrenOf(words: Int32Array, node: number): Ref[] {
 }
 
 export function makeNode(stack: Stack, tag: number, children: readonly Ref[]): Ref {
-  for (const child of children) stack.pushBorrowed(child);
-  return stack.node(tag, children.length);
+  return stack.nodeOf(tag, children);
 }
 
 export function withChild(stack: Stack, node: number, index: number, child: Ref): Ref {

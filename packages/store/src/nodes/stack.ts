@@ -6,16 +6,23 @@
  * node that takes it, and `link` fills it in at the end.
  */
 import { branchHeader, HEADER, type Header, type Heap, type Ref, TermheapError } from '@termheap/core';
+import { isRecoverable } from '@termheap/core/internal';
 import { IMMEDIATE } from './layout.js';
 
 const { LENGTH_MASK } = HEADER;
 const { UNLINKED } = IMMEDIATE;
 
+const NO_REFS = new Int32Array(0);
+const FIRST_REFS = 1024;
+/** The array of a stack that was cleared, for the next one: making it would cost more than a small build. */
+let spare: Int32Array = NO_REFS;
+
 export class Stack {
   readonly words: Int32Array;
   /** The number of references on the stack. */
   size = 0;
-  private readonly refs: number[] = [];
+  /** Outside the JavaScript heap, since input decides how high it gets. */
+  private refs: Int32Array = NO_REFS;
   /** Position and target of each 0 that is on the stack, and the highest such position. */
   private readonly forwards: number[] = [];
   private lastForward = -1;
@@ -28,12 +35,12 @@ export class Stack {
 
   /** Takes over an owned reference, or an immediate. */
   push(ref: Ref): void {
+    if (this.size === this.refs.length) this.grow();
     this.refs[this.size++] = ref;
   }
 
   pushBorrowed(ref: Ref): void {
-    if (ref > 0) this.heap.retain(ref);
-    this.refs[this.size++] = ref;
+    this.push(ref > 0 ? this.heap.retain(ref) : ref);
   }
 
   /** Pushes a child that `link` will fill. `target` is any number that the caller knows it by. Needs `heap.link`. */
@@ -46,13 +53,24 @@ export class Stack {
   /** Pushes a data node, and returns it for the caller to fill. */
   pushData(header: Header): Ref {
     const node = this.heap.buildData(header);
-    this.refs[this.size++] = node;
+    this.push(node);
     return node;
   }
 
   /** Replaces the top `length` references by a node that has them as children, and returns it, borrowed. */
   node(tag: number, length: number): Ref {
     return this.build(branchHeader(tag, length));
+  }
+
+  /** Pushes a node whose children are all borrowed, and returns it, borrowed. */
+  nodeOf(tag: number, children: readonly Ref[]): Ref {
+    const { heap } = this;
+    if (isRecoverable(heap)) this.push(heap.buildBorrowed(branchHeader(tag, children.length), children));
+    else {
+      for (const child of children) this.pushBorrowed(child);
+      this.node(tag, children.length);
+    }
+    return this.top();
   }
 
   /** `node` for a header, which may also be that of a symbol of arity 0. */
@@ -64,7 +82,9 @@ export class Stack {
 
   /** Borrows the top `count` references, lowest first. */
   topmost(count: number): Ref[] {
-    return this.refs.slice(this.size - count, this.size) as Ref[];
+    const refs: Ref[] = [];
+    for (let at = this.size - count; at < this.size; at++) refs.push(this.refs[at] as Ref);
+    return refs;
   }
 
   top(): Ref {
@@ -86,6 +106,19 @@ export class Stack {
   /** Releases all that is on the stack. */
   clear(): void {
     while (this.size > 0) this.heap.release(this.pop());
+    if (this.refs.length === FIRST_REFS) spare = this.refs;
+    this.refs = NO_REFS;
+  }
+
+  private grow(): void {
+    const { refs } = this;
+    if (refs === NO_REFS && spare !== NO_REFS) {
+      this.refs = spare;
+      spare = NO_REFS;
+      return;
+    }
+    this.refs = new Int32Array(Math.max(FIRST_REFS, 2 * refs.length));
+    this.refs.set(refs);
   }
 
   private build(header: Header): Ref {
@@ -102,7 +135,7 @@ export class Stack {
       if (error instanceof TermheapError) this.size = end;
       throw error;
     }
-    this.refs[this.size++] = node;
+    this.push(node);
     if (this.lastForward >= start) this.moveForwards(node, start);
     return node;
   }

@@ -1,7 +1,7 @@
 /**
  * The store's own shared buffer, beside the collector's heap. It holds nodes only by the heap's `pin` and `unpin`.
  *
- *   header | symbol names | cell names | tickets | cells | boxes
+ *   header | symbol names | cell names | tickets | cells | boxes | ledgers | slots
  *
  * All of it is reserved at once and touched from the front of each area, so a large capacity costs nothing until used.
  *
@@ -11,11 +11,12 @@
 import { Areas, type BufferFormat } from '@termheap/core';
 import { type BoxLayout, layoutBoxes } from './boxes.js';
 import { type CellLayout, layoutCells } from './cells.js';
+import { type LedgerLayout, layoutLedgers } from './ledger.js';
 import { layoutNames, type NameLayout } from './names.js';
 import { layoutTickets, type TicketLayout } from './tickets.js';
 
 /** The version also covers the representation of values. */
-export const FORMAT: BufferFormat = { kind: 'store', version: 2 };
+export const FORMAT: BufferFormat = { kind: 'store', version: 3 };
 
 /** The words of the buffer's header, in order. The two halves of the identity are random, and so is the seed. */
 const SETTINGS = [
@@ -45,22 +46,23 @@ export interface Layout {
   readonly tickets: TicketLayout;
   readonly cells: CellLayout;
   readonly boxes: BoxLayout;
+  readonly ledgers: LedgerLayout;
+  /** Thread slots, for a heap that does not tell its own. */
+  readonly slots: number;
   /** The size of the buffer. */
   readonly words: number;
 }
 
-/** A thread holds two boxes at most, and so does each kill until `repair`. The rest is room for those kills. */
-const BOXES_PER_THREAD = 2;
-const BOXES_PER_CELL = 32;
-
 export function layoutOf({ maxSymbols, maxTickets, maxCells, maxThreads }: Settings): Layout {
   const areas = new Areas();
   return {
-    symbolNames: layoutNames(areas, maxSymbols),
-    cellNames: layoutNames(areas, maxCells),
+    symbolNames: layoutNames(areas, maxSymbols, maxThreads),
+    cellNames: layoutNames(areas, maxCells, maxThreads),
     tickets: layoutTickets(areas, maxTickets),
     cells: layoutCells(areas, maxCells),
-    boxes: layoutBoxes(areas, maxCells * BOXES_PER_CELL + maxThreads * BOXES_PER_THREAD),
+    boxes: layoutBoxes(areas, maxCells, maxThreads),
+    ledgers: layoutLedgers(areas, maxThreads),
+    slots: areas.take(maxThreads),
     words: areas.words,
   };
 }

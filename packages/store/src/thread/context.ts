@@ -1,10 +1,10 @@
 import { ClosedError, type Heap, type HeapHandle, openBuffer, type Ref } from '@termheap/core';
-import { Boxes } from '../shared/boxes.js';
-import { CellTable } from '../shared/cells.js';
+import type { CellTable } from '../shared/cells.js';
 import { FORMAT, layoutOf, settingsFromWords } from '../shared/layout.js';
 import { NameTable } from '../shared/names.js';
 import { Symbols } from '../shared/symbols.js';
-import { TicketTable } from '../shared/tickets.js';
+import { Membership } from '../shared/tables.js';
+import type { TicketTable } from '../shared/tickets.js';
 import { Leases } from './leases.js';
 import { ReadCache } from './read-cache.js';
 import { bindTerms, type TermAccess } from './terms.js';
@@ -22,6 +22,9 @@ export class Context {
   readonly cells: CellTable;
   readonly cache: ReadCache;
   readonly leases: Leases = new Leases(this);
+  readonly membership: Membership;
+  /** From 0 to `maxThreads - 1`, and this thread's alone. */
+  readonly slot: number;
   closed = false;
 
   constructor(
@@ -34,14 +37,16 @@ export class Context {
     const settings = settingsFromWords(parameters);
     const layout = layoutOf(settings);
     const { identityHigh, identityLow, hashSeed } = settings;
+    this.membership = new Membership(words, layout, heap);
+    this.slot = this.membership.slot;
     this.words = heap.words;
     this.ticketPrefix = `${(identityHigh >>> 0).toString(36)}-${(identityLow >>> 0).toString(36)}:`;
     this.cache = new ReadCache(heap.words);
     this.hashSeed = hashSeed;
-    this.symbols = new Symbols(new NameTable(words, layout.symbolNames, 'maxSymbols'));
-    this.tickets = new TicketTable(words, layout.tickets, heap);
-    this.cellNames = new NameTable(words, layout.cellNames, 'maxCells');
-    this.cells = new CellTable(words, layout.cells, new Boxes(words, layout.boxes, heap), heap);
+    this.symbols = new Symbols(new NameTable(words, layout.symbolNames, 'maxSymbols', this.slot));
+    this.tickets = this.membership.tables.tickets;
+    this.cellNames = new NameTable(words, layout.cellNames, 'maxCells', this.slot);
+    this.cells = this.membership.tables.cells;
   }
 
   checkOpen(): void {

@@ -1,5 +1,7 @@
 /** Says in a `HeapFullError` who holds the heap. Other threads work on meanwhile, so the figures are estimates. */
+
 import { HeapFullError } from '@termheap/core';
+import { isRecoverable } from '@termheap/core/internal';
 import { IMMEDIATE } from '../nodes/layout.js';
 import type { Context } from './context.js';
 
@@ -30,7 +32,7 @@ function describeHolders(context: Context): string {
   const { heap, tickets, leases } = context;
   const threadName = (threadId: number): string =>
     `thread ${threadId}${threadId === heap.threadId ? ' (this one)' : ''}`;
-  const threads = heap.holders?.();
+  const threads = isRecoverable(heap) ? heap.holders() : undefined;
   const owners = threads
     ?.filter(({ references }) => references > 0)
     .sort((a, b) => b.references - a.references)
