@@ -44,7 +44,7 @@ export class Counts {
     private readonly space: Space,
     private readonly journal: Journal,
     private readonly stamps: Stamps,
-    private readonly lanes: Lanes,
+    readonly lanes: Lanes,
     private readonly lot: Lot,
   ) {
     this.tightPages = layout.pages * TIGHT_SHARE;

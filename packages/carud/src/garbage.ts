@@ -185,6 +185,7 @@ export class Garbage {
   private drain(budget: number): void {
     const { words, hand, counts } = this;
     let left = budget;
+    counts.lanes.keep();
     for (let length = words[hand]; length > 0; length = words[hand]) {
       const at = hand + length;
       const node = words[at];
@@ -198,11 +199,12 @@ export class Garbage {
         left -= at - top;
       }
     }
+    counts.lanes.leave();
   }
 
   private park(): void {
     const { words, hand, lot, entries, counts, stamps } = this;
-    this.stock.closeUp(hand);
+    this.closeUpHand();
     if (lot.length + words[hand] > this.layout.lotLimit) this.fold();
     if (words[hand] === 0) return;
     if (stamps.exposed()) lot.publish();
@@ -241,7 +243,16 @@ export class Garbage {
       }
       head = at;
     }
-    this.stock.closeUp(hand);
+    this.closeUpHand();
+  }
+
+  private closeUpHand(): void {
+    const { words, hand } = this;
+    let top = hand;
+    for (let at = hand + 1, end = hand + words[hand]; at <= end; at++) {
+      if (words[at] !== 0 && ++top !== at) this.journal.move(at, top);
+    }
+    words[hand] = top - hand;
   }
 
   /** Moves the reference in a word to the top of the hand. */

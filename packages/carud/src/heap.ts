@@ -160,6 +160,12 @@ export class CarudHeap extends PagedHeap {
     this.counts.add(to, node);
   }
 
+  protected override countChildren(node: number, length: number, children: ArrayLike<number>): void {
+    this.lanes.keep();
+    super.countChildren(node, length, children);
+    this.lanes.leave();
+  }
+
   protected countPin(to: number, node: number): void {
     this.counts.add(to, node);
     this.lot.publish();

@@ -48,7 +48,7 @@ export function lastReferences(s, count, bits) {
 
 /** A thread that accepts a node dies, and its keeper frees the node before the reaper comes. */
 export function keptNoLonger(s, bits) {
-  const { main, heaps } = stage(s, 2, 1, { pageBytes: 64, reserveSize: 2 });
+  const { heaps } = stage(s, 2, 1, { pageBytes: 64, reserveSize: 2 });
   const [guest, keeper] = heaps;
   const [below, node] = [unary(keeper, 1, 0), unary(keeper, 1, 0)].sort((a, b) => a - b);
   keeper.release(below);
@@ -59,7 +59,6 @@ export function keptNoLonger(s, bits) {
       t.join(accepting);
       keeper.release(node);
       keeper.collect();
-      if (main.words[node - 1] % 2 === 1) return;
       try {
         const data = keeper.buildData(dataHeader(0, 13));
         keeper.words.fill(bits, data + 1, data + 14);
@@ -124,13 +123,21 @@ export function helpers(s, moves) {
   const play = stage(s, moves.length, 3, { reserveSize: 1 });
   const { heaps } = play;
   heaps[0].release(chainOf(heaps[0], 4, heaps[0].retain(witnesses(play, 1)[0])));
-  for (const [i, move] of moves.entries()) s.thread(`${move} ${i}`, (t) => t.operation(move, [], () => heaps[i][move]()));
+  for (const [i, move] of moves.entries())
+    s.thread(`${move} ${i}`, (t) => t.operation(move, [], () => heaps[i][move]()));
   s.bound('serve', 80);
   s.bound('browse', 80);
 }
 
 /** What one thread can do to nodes of its own and of others. The stock is warm, so that the hot paths run. */
 const MOVES = {
+  /** No two roots collide, and the stock lasts. */
+  warm(heap) {
+    heap.release(binary(heap, 2, unary(heap, 1, -1), -1));
+  },
+  counting(heap, [a]) {
+    heap.release(heap.retain(a));
+  },
   narrow(heap, [a, b]) {
     heap.release(binary(heap, 2, unary(heap, 1, heap.retain(a)), binary(heap, 2, heap.retain(b), -1)));
   },
@@ -171,7 +178,14 @@ export function alone(s, move, reserveSize) {
   const [heap] = play.heaps;
   const nodes = witnesses(play, move === 'spilling' ? 4 : 2);
   play.main.collect();
+  // The first cell of each stock must get a place of its own among the roots.
   heap.release(binary(heap, 2, unary(heap, 1, 0), 0));
+  while (move === 'warm' && heap.roots.place(heap.stock.peek(0)) === heap.roots.place(heap.stock.peek(1))) {
+    const spare = unary(heap, 1, 0);
+    play.main.retain(spare);
+    heap.release(spare);
+    play.checks.push(() => play.main.release(spare));
+  }
   s.thread('owner', () => MOVES[move](heap, nodes));
 }
 

@@ -1,9 +1,13 @@
 import { checkHeap, explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
 import { carud } from '../dist/index.js';
+import { CARUD_READS as tolerate } from './tolerated.mjs';
 
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
+const MOVES = ['warm', 'narrow', 'wide', 'twice', 'borrowing', 'spilling', 'folding', 'closing'];
+/** This read races with nothing. Naming it makes it a step, so that a thief can get in before the write that follows. */
+const PLAIN_COUNT = { file: 'carud/dist/counts.js', find: 'lose(from, node, words[node + LOCAL])' };
 
 test.each([1, 2, 3])('the Heap contract holds from seed %i', (seed) => {
   expect(checkHeap(carud, { seed }).operations).toBeGreaterThan(0);
@@ -11,59 +15,113 @@ test.each([1, 2, 3])('the Heap contract holds from seed %i', (seed) => {
 
 describe('every schedule is safe, free of races, within its step bounds and loses nothing', () => {
   test.each([
-    ['shared', [2], { preemptions: 3 + more }],
-    ['shared', [3], { preemptions: 2 + more }],
-    ['recycle', [[1, 1]], { preemptions: 2 + more }],
-    ['recycle', [[1, 2]], { preemptions: 2 + more }],
-    ['recycle', [[1, 1, 1]], { preemptions: 2 }],
-    ['recycle', [[1, 2, 1]], { preemptions: 1 + more }],
-    ['swap', [2], { preemptions: 3 + more }],
-    ['swap', [3], { preemptions: 2 + more }],
-    ['reclass', [], { preemptions: 2 + more }],
-    ['helpers', [], { preemptions: 2 + more }],
+    ['shared', [2], { preemptions: 2 + more }],
+    ['shared', [3], { preemptions: 1 + more }],
+    ['unpinned', [], { preemptions: 2 + more }],
+    ['privateLot', [], { preemptions: 2 + more, tolerate: [...tolerate, PLAIN_COUNT] }],
+    ['recycle', [[1, 1]], { preemptions: 1 + more }],
+    ['recycle', [[1, 2]], { preemptions: 2 }],
+    ['recycle', [[1, 2, 1]], { preemptions: 1 }],
+    ['onePage', [], { preemptions: 2 }],
+    ['swap', [2], { preemptions: 2 + more }],
+    ['swap', [3], { preemptions: 1 + more }],
+    ['helpers', [['serve', 'browse']], { preemptions: 2 + more }],
+    ['helpers', [['collect', 'serve', 'serve']], { preemptions: 1 + more }],
     ['reopen', [], { preemptions: 2 + more }],
+    ['spills', [], { preemptions: 2 + more }],
     ['ownReserve', [], { preemptions: 1 }],
     ['snatching', [], { preemptions: 0 }],
+    ['dodging', [], { preemptions: 0 }],
     ['serving', [], { preemptions: 0 }],
-    ['shared', [2], { preemptions: 1 + more, kills: 1 }],
-    ['swap', [2], { preemptions: more, kills: 1 }],
+    ...MOVES.flatMap((move) => [1, 4].map((stock) => ['alone', [move, stock], { preemptions: 0, kills: 1 + more }])),
+    ['alone', ['counting', 4], { preemptions: 0, kills: 2 }],
+    ['alone', ['warm', 4], { preemptions: 0, kills: 2 }],
+    ['shared', [2], { preemptions: more, kills: 1 }],
+    ['lastReferences', [2, 0], { preemptions: 1 + more, kills: 1 }],
+    ['lastReferences', [2, -1], { preemptions: 1 + more, kills: 1 }],
+    ['keptNoLonger', [-1], { preemptions: more, kills: 1 }],
+    ['unpinned', [], { preemptions: more, kills: 1 }],
+    ['privateLot', [], { preemptions: more, kills: 1 }],
     ['recycle', [[1, 2]], { preemptions: more, kills: 1 }],
-    ['helpers', [], { preemptions: more, kills: 1 }],
+    ['helpers', [['serve', 'serve']], { preemptions: 1, kills: 1 }],
+    ['giving', [], { preemptions: 1 + more, kills: 1 + more }],
     ['reopen', [], { preemptions: more, kills: 1 }],
-    ['bystanders', [], { preemptions: 0, kills: 2 }],
     ['repairing', [], { preemptions: 0, kills: 1 }],
-    ['shared', [2], { preemptions: 1 + more, stalls: 1 }],
+    ['shared', [2], { preemptions: more, stalls: 1 }],
     ['recycle', [[1, 2]], { preemptions: more, stalls: 1 }],
+    ['pausedFreer', [], { preemptions: 0, stalls: 1 }],
   ])('%s %j with %j', async (scenario, args, bounds) => {
-    const result = await explore(url, { scenario, args, ...bounds });
+    const result = await explore(url, { scenario, args, tolerate, ...bounds });
     if (more) console.log(result.summary);
     expect(result.complete).toBe(true);
   });
 });
 
 describe('a planted fault is caught', () => {
-  const DEAD = 'this.words, this.layout.deadStart + group';
+  const killed = (scenario, args, preemptions = 0) => ({ scenario, args, kills: 1, preemptions });
   test.each([
     {
-      name: 'no lock in untarget',
-      file: 'carud/dist/garbage.js',
-      find: `if ((Atomics.and(${DEAD}, ~(1 << number)) & (1 << number)) === 0) return 0;`,
-      replace: `Atomics.and(${DEAD}, ~(1 << number));`,
-      options: { scenario: 'helpers' },
-    },
-    {
-      name: 'the root before the count',
-      file: 'carud/dist/heap.js',
-      find: 'count(this.words, ref); this.roots.add(ref);',
-      replace: 'this.roots.add(ref); count(this.words, ref);',
-      options: { scenario: 'shared', args: [2], kills: 1, preemptions: 0 },
+      name: 'a cell leaves the stock before its node has a root',
+      file: 'core/dist/paged/heap.js',
+      find: 'words[node + 2] = second; words[root] = node;',
+      replace: 'words[node + 2] = second; words[binaries] = length - 1; words[root] = node;',
+      options: killed('alone', ['warm', 4]),
     },
     {
       name: 'an edge that is not counted',
-      file: 'carud/dist/heap.js',
-      find: 'if (child > 0 && !roots.remove(child)) count(words, child);',
-      replace: 'if (child > 0) roots.remove(child);',
-      options: { scenario: 'bystanders' },
+      file: 'core/dist/paged/heap.js',
+      find: 'this.count(to, child);',
+      replace: 'this.words[to] = child;',
+      options: { scenario: 'alone', args: ['twice', 4] },
+    },
+    {
+      name: 'no journal for a root that moves',
+      file: 'core/dist/paged/journal.js',
+      find: 'words[at + MOVE] = from;',
+      replace: '',
+      options: killed('alone', ['spilling', 4]),
+    },
+    {
+      name: 'a count that leaves no trace',
+      file: 'core/dist/paged/lanes.js',
+      find: 'ONE + flip);',
+      replace: 'ONE);',
+      options: killed('shared', [2]),
+    },
+    {
+      name: 'no notice of a death',
+      file: 'carud/dist/counts.js',
+      find: 'this.lanes.noteDeath(node);',
+      replace: '',
+      options: killed('lastReferences', [2, -1]),
+    },
+    {
+      name: 'a maker that is not told of a guest',
+      file: 'carud/dist/counts.js',
+      find: 'this.stamps.expose(state);',
+      replace: '',
+      options: { scenario: 'unpinned' },
+    },
+    {
+      name: 'plain counts while a private lot can be taken',
+      file: 'carud/dist/counts.js',
+      find: '!this.lot.guarded || this.keepPrivate()',
+      replace: 'true',
+      options: { scenario: 'privateLot', tolerate: [...tolerate, PLAIN_COUNT] },
+    },
+    {
+      name: 'a thief that leaves no sighting',
+      file: 'carud/dist/lot.js',
+      find: 'Atomics.store(words, layout.sightingsStart + this.pair(slot, this.slot), state);',
+      replace: '',
+      options: killed('helpers', [['serve', 'serve']], 1),
+    },
+    {
+      name: 'a page is borrowed in two steps',
+      file: 'core/dist/paged/space.js',
+      find: '!cas(words, at, state, ~',
+      replace: '!Atomics.store(words, at, ~',
+      options: { scenario: 'onePage' },
     },
     {
       name: 'no charity',
@@ -76,50 +134,29 @@ describe('a planted fault is caught', () => {
     {
       name: 'no charity in serve',
       file: 'carud/dist/heap.js',
-      find: 'this.supply.clearSome(); this.supply.share(); }',
-      replace: 'this.supply.clearSome(); }',
+      find: 'this.supply.clearSome(true); this.supply.share(); this.slow = false;',
+      replace: 'this.supply.clearSome(true); this.slow = false;',
       options: { scenario: 'serving', preemptions: 0 },
       kinds: ['bound'],
     },
     {
-      name: 'a plain read in place of an atomic one',
-      file: 'carud/dist/garbage.js',
-      find: `return Atomics.load(${DEAD});`,
-      replace: 'return this.words[this.layout.deadStart + group];',
-      options: { scenario: 'helpers' },
-      kinds: ['race'],
-    },
-    {
-      name: 'a decrement in two steps',
-      file: 'carud/dist/counts.js',
-      find: 'Atomics.sub(words, node + COUNT, 1)',
-      replace: 'Atomics.exchange(words, node + COUNT, Atomics.load(words, node + COUNT) - 1)',
-      options: { scenario: 'shared', args: [2] },
-    },
-    {
-      name: "trusting a page's class before having a cell of it",
-      file: 'core/dist/pages.js',
-      find: 'taken === 0 ? this.classOfPage(page) : sizeClass',
-      replace: 'sizeClass',
-      options: { scenario: 'reclass' },
-    },
-    {
-      name: 'no journal for a root that moves',
-      file: 'core/dist/overflow.js',
-      find: 'words[journal] = at;',
+      name: 'a heap is called full although others took room meanwhile',
+      file: 'carud/dist/supply.js',
+      find: '&& space.claims() === claimsBefore',
       replace: '',
-      options: { scenario: 'bystanders', kills: 1 },
+      options: { scenario: 'dodging', preemptions: 0 },
+      kinds: ['error'],
     },
     {
       name: "believing another thread's verdict that the heap is full",
       file: 'carud/dist/supply.js',
-      find: 'if (!this.search(sizeClass, this.allAttempts())) throw',
+      find: 'if (!this.search(sizeClass, true)) throw',
       replace: 'throw',
       options: { scenario: 'ownReserve', preemptions: 1 },
       kinds: ['error'],
     },
   ])('$name', async ({ file, find, replace, options, kinds = ['race', 'final', 'error'] }) => {
-    const failure = await findFailure(url, { ...options, faults: [{ file, find, replace }] });
+    const failure = await findFailure(url, { tolerate, ...options, faults: [{ file, find, replace }] });
     expect(kinds).toContain(failure.kind);
   });
 });

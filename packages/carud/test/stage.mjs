@@ -10,7 +10,13 @@ export const binary = (heap, tag, first, second) => heap.build2(branchHeader(tag
 
 /** The threads get a view each. Whoever is killed is reaped, and at the end every byte must come back, without `repair`. */
 export function stage(s, count, pages, { pageBytes = 32, ...options } = {}) {
-  const main = carud.create({ maxBytes: pages * pageBytes, pageBytes, maxThreads: count + 3, shareEvery: 1, ...options });
+  const main = carud.create({
+    maxBytes: pages * pageBytes,
+    pageBytes,
+    maxThreads: count + 3,
+    shareEvery: 1,
+    ...options,
+  });
   const open = (index) => carud.open(main.handle, FIRST_ID + index);
   const heaps = Array.from({ length: count }, (_, i) => open(i));
   const pins = new Int32Array(new SharedArrayBuffer(4));

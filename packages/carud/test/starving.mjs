@@ -66,7 +66,7 @@ function starve(s, heap, length, moves, mustBuild = false) {
       returns.send(name);
     }
   });
-  s.bound('build', BUILD_STEPS);
+  if (!mustBuild) s.bound('build', BUILD_STEPS);
 }
 
 /** The hog takes the one free cell just before each attempt, and frees it just before each look. */
@@ -88,19 +88,18 @@ export function snatching(s) {
 
 /** One of two pages always has room. The hog moves it to the other page just before the builder looks, for a while. */
 export function dodging(s) {
-  const { main, heaps, checks } = stage(s, 2, 2, { shareEvery: 0 });
+  const { heaps } = stage(s, 2, 2, { shareEvery: 0 });
   const [heap, hog] = heaps;
   let held = binary(hog, 2, 0, 0);
-  let moves = 0;
+  let verdicts = 0;
   const dodge = (page) => {
-    if (hog.space.pageOf(held) === page || ++moves > 24) return;
+    if (hog.space.pageOf(held) === page || verdicts > 3) return;
     const next = binary(hog, 2, 0, 0);
     hog.release(held);
     hog.stock.flush();
     held = next;
   };
-  starve(s, heap, 2, { borrow: dodge, rehint: dodge }, true);
-  checks.push(() => main.verify());
+  starve(s, heap, 2, { borrow: dodge, rehint: dodge, claims: () => verdicts++ }, true);
 }
 
 /** The builder wants a size that has no room. The hog never refills, but makes and serves garbage during each look. */

@@ -3,10 +3,10 @@ const inFile = (file, finds) => finds.map((find) => ({ file, find }));
 
 /** Those of core's paged heap, which every collector on it has. */
 export const PAGED_READS = [
-  ...inFile('core/dist/paged/heap.js', ['const stamp = words[ref + STATE];']),
+  ...inFile('core/dist/paged/heap.js', ['const stamp = this.words[ref + STATE];']),
   ...inFile('core/dist/paged/stamps.js', ['const flag = this.words[this.at + EXPOSED];']),
   ...inFile('core/dist/paged/lanes.js', [
-    'const state = words[node + STATE];',
+    'const state = this.words[node + STATE];',
     'const local = this.words[node + LOCAL];',
     'const counted = words[node + LOCAL];',
     'const used = words[layout.slotsUsed];',

@@ -179,10 +179,7 @@ export abstract class PagedHeap implements Heap {
       if (children[i] > 0 || (children[i] | 0) !== children[i]) this.checkNode(children[i]);
     const node = this.allocate(header);
     this.slow = true;
-    for (let i = 0; i < length; i++) {
-      if (children[i] > 0) this.count(node + 1 + i, children[i]);
-      else this.words[node + 1 + i] = children[i];
-    }
+    this.countChildren(node, length, children);
     this.slow = false;
     return node;
   }
@@ -192,11 +189,7 @@ export abstract class PagedHeap implements Heap {
     if (!(ref > 0)) return this.slow ? this.retainSlowly(ref) : ref;
     const index = (ref >> 2) & this.rootMask;
     const at = this.firstRoot + index;
-    // Another thread may be counting, but then this is not the stamp, or no harm is done: see stamps.ts.
-    const stamp = words[ref + STATE];
-    if (this.slow || stamp !== this.stamps.current || (words[at] | this.spilled[index]) !== 0) {
-      return this.retainSlowly(ref);
-    }
+    if (this.slow || !this.isPrivate(ref) || (words[at] | this.spilled[index]) !== 0) return this.retainSlowly(ref);
     const before = words[ref + LOCAL];
     if (before >= MAX_LOCAL) return this.retainSlowly(ref);
     this.journal.gain(at, ref, before);
@@ -346,6 +339,24 @@ export abstract class PagedHeap implements Heap {
     words[firstRoot + ((node >> 2) & rootMask)] = node;
     words[stock]--;
     return node;
+  }
+
+  /** Gives a new node its children, and counts them. */
+  protected countChildren(node: number, length: number, children: ArrayLike<number>): void {
+    const { words, journal } = this;
+    for (let i = 0; i < length; i++) {
+      const child = children[i];
+      if (child <= 0) words[node + 1 + i] = child;
+      else if (this.isPrivate(child) && words[child + LOCAL] < MAX_LOCAL) {
+        journal.gain(node + 1 + i, child, words[child + LOCAL]);
+      } else this.count(node + 1 + i, child);
+    }
+  }
+
+  /** Another thread may be counting the node, but then this is not its stamp, or no harm is done: see stamps.ts. */
+  private isPrivate(ref: number): boolean {
+    const stamp = this.words[ref + STATE];
+    return stamp === this.stamps.current;
   }
 
   /** Throws if the heap is closed, and recovers if the last operation was cut short. */

@@ -25,7 +25,9 @@ const ONE = 1 << CHANGE_SHIFT;
 const LANES = 4;
 const LANE_ATTEMPTS = 2 * LANES;
 const RACES = 8;
-const GOLDEN_RATIO = 0x9e3779b1;
+/** Siblings tend to lie close together, so a stripe is made of whole regions of 64 KiB. */
+const REGION_SHIFT = 14;
+const NONE = -1;
 
 /** Leaves room for every thread to add one more at the same time. */
 export const MAX_REFERENCES = 2 ** 27 - 2 ** 11;
@@ -41,6 +43,10 @@ export function extraReferences(local: number, state: number): number {
 
 export class Lanes {
   private readonly journal: number;
+  /** The stripe in which this thread has a lane, or -1, and that lane's bit. */
+  private stripe = NONE;
+  private bit = 0;
+  private keeping = false;
 
   constructor(
     private readonly words: Int32Array,
@@ -50,12 +56,21 @@ export class Lanes {
     this.journal = layout.journalsStart + slot * JOURNAL.WORDS;
   }
 
+  /** Until `leave`, a lane that was taken stays this thread's while the nodes are of its stripe. That saves two atomics each. */
+  keep(): void {
+    this.keeping = true;
+  }
+
+  leave(): void {
+    this.keeping = false;
+    this.leaveLane();
+  }
+
   /** Counts a reference to a node that the caller can reach, and whose state is counted, into a word that holds 0. */
   add(to: number, node: number): void {
     const { words, journal } = this;
     const bit = this.takeLane(node);
-    // Others change the rest of the state meanwhile, but not this bit.
-    const state = words[node + STATE];
+    const state = this.guess(node);
     if (bit === 0) {
       Atomics.add(words, node + STATE, ONE);
       words[to] = node;
@@ -66,7 +81,7 @@ export class Lanes {
     words[to] = node;
     Atomics.add(words, node + STATE, ONE + flip);
     words[journal + LANE_GAIN] = 0;
-    this.leaveLane();
+    if (!this.keeping) this.leaveLane();
   }
 
   /**
@@ -76,12 +91,14 @@ export class Lanes {
   remove(from: number): boolean {
     const { words, journal } = this;
     const node = words[from];
-    let state = Atomics.load(words, node + STATE);
-    if (this.isLast(node, state)) return true;
+    if (this.isLast(node, this.guess(node)) && this.isLast(node, Atomics.load(words, node + STATE))) return true;
     const bit = this.takeLane(node);
-    if (bit === 0) return this.removeBare(from, node, state);
-    if ((state & COUNTED) === 0) Atomics.compareExchange(words, node + STATE, state, COUNTED);
-    state = Atomics.load(words, node + STATE);
+    let state = this.guess(node);
+    if ((state & COUNTED) === 0) {
+      const found = Atomics.compareExchange(words, node + STATE, state, COUNTED);
+      state = found === state ? COUNTED : found;
+    }
+    if (bit === 0) return this.removeBare(from, node);
     const flip = this.enter(node, bit, state);
     words[journal + LANE_LOSE] = from;
     // A CAS never takes the last reference, so that a reaper need not find out who did.
@@ -94,8 +111,8 @@ export class Lanes {
       state = found;
     }
     words[journal + LANE_LOSE] = 0;
-    this.leaveLane();
-    return words[from] !== 0 && (this.isLast(node, state) || this.removeBare(from, node, state));
+    if (!this.keeping) this.leaveLane();
+    return words[from] !== 0 && (this.isLast(node, Atomics.load(words, node + STATE)) || this.removeBare(from, node));
   }
 
   /** Call this before the state of a node that has been counted is overwritten. */
@@ -128,7 +145,15 @@ export class Lanes {
       if (lose !== 0 && (died || flipped)) words[lose] = 0;
       words[journal + LANE_GAIN] = words[journal + LANE_LOSE] = 0;
     }
+    this.stripe = NONE;
+    this.keeping = false;
     if (words[journal + LANE] !== 0) cas(words, words[journal + LANE], this.slot + 1, 0);
+  }
+
+  /** Others may be changing the state, but not the bit of a lane that this thread has. For the rest, a CAS will tell. */
+  private guess(node: number): number {
+    const state = this.words[node + STATE];
+    return state;
   }
 
   private isLast(node: number, state: number): boolean {
@@ -137,9 +162,8 @@ export class Lanes {
     return extraReferences(local, state) === 0;
   }
 
-  private removeBare(from: number, node: number, state: number): boolean {
+  private removeBare(from: number, node: number): boolean {
     const { words } = this;
-    if ((state & COUNTED) === 0) Atomics.compareExchange(words, node + STATE, state, COUNTED);
     // The node may be gone right after the subtraction.
     const counted = words[node + LOCAL];
     words[from] = 0;
@@ -162,16 +186,24 @@ export class Lanes {
   /** Returns the lane's bit, or 0 if none was free. */
   private takeLane(node: number): number {
     const { words, layout, slot } = this;
-    const stripe = layout.lanesStart + ((Math.imul(node, GOLDEN_RATIO) >>> 16) & (layout.stripes - 1)) * LINE_WORDS;
+    const stripe = (node >> REGION_SHIFT) & (layout.stripes - 1);
+    if (stripe === this.stripe) return this.bit;
+    this.leaveLane();
     for (let attempt = 0; attempt < LANE_ATTEMPTS; attempt++) {
       const lane = (slot + attempt) & (LANES - 1);
-      words[this.journal + LANE] = stripe + lane;
-      if (cas(words, stripe + lane, 0, slot + 1)) return 2 << lane;
+      const at = layout.lanesStart + stripe * LINE_WORDS + lane;
+      words[this.journal + LANE] = at;
+      if (!cas(words, at, 0, slot + 1)) continue;
+      this.stripe = stripe;
+      this.bit = 2 << lane;
+      return this.bit;
     }
     return 0;
   }
 
   private leaveLane(): void {
+    if (this.stripe === NONE) return;
+    this.stripe = NONE;
     Atomics.store(this.words, this.words[this.journal + LANE], 0);
   }
 

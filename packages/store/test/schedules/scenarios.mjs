@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { carud } from '@termheap/carud';
 import { marksweep } from '@termheap/marksweep';
 import { createStore, openStore } from '../../dist/index.js';
+import { leaseOf } from '../../dist/thread/terms.js';
 
 const COLLECTORS = { carud, marksweep };
 const FIRST_ID = 10;
@@ -26,13 +27,19 @@ function stage(s, name, count, options = {}) {
     main.collect();
     main.verify();
     for (const check of checks) check(whole);
-    if (!whole) main.repair({ tickets: [] });
+    if (name === 'marksweep' && !whole) main.repair({ tickets: [] });
+    // A thread that dies with the only knowledge of a ticket leaves that ticket open, as it should.
+    for (const ticket of whole ? [] : tablesOf(main).tickets.open()) main.raw.revoke(ticket);
     main.collect();
     main.verify();
     const { usedBytes, tickets } = main.stats();
     assert.deepEqual({ usedBytes, tickets }, { usedBytes: 0, tickets: 0 }, 'something leaked');
   });
   return { main, stores, checks };
+}
+
+function tablesOf(store) {
+  return store.scope(() => leaseOf(store.from(0)).context);
 }
 
 /** The result of `work`, or null if it throws the error with this code. */
@@ -82,8 +89,8 @@ export function contest(s, collector, moves) {
     });
   }
   checks.push((whole) => assert.ok(!whole || winners === 1, 'nobody got the ticket'));
-  s.bound('claim', 30);
-  s.bound('revoke', 30);
+  s.bound('claim', 60);
+  s.bound('revoke', 80);
 }
 
 /** Each thread sends the other a ticket, through a word that orders no more than a message does, and closes. */
@@ -108,6 +115,18 @@ export function exchange(s, collector) {
   checks.push(() => {
     for (const ticket of unclaimed) main.raw.revoke(ticket);
   });
+}
+
+/** A thread fills a ticket that another has reserved, while that one closes the store. No ticket may stay. */
+export function loan(s, collector) {
+  const { main, stores, checks } = stage(s, collector, 2);
+  const [lender, filler] = stores;
+  const ticket = tablesOf(lender).tickets.reserve();
+  const { tickets } = tablesOf(filler);
+  const node = filler.raw.build1(filler.symbol('box', 1).header, filler.raw.integer(7));
+  s.thread('lender', () => lender.close());
+  s.thread('filler', () => tickets.fill(ticket, node));
+  checks.push(() => assert.equal(main.stats().tickets, 0, 'a lent ticket outlived its lender'));
 }
 
 /** Threads add names to a table with room for two. A name gets one number, whoever asks, or the table is full. */

@@ -1,11 +1,12 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { tolerate } from './tolerated.mjs';
 
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 
 async function exhaust(scenario, args, bounds) {
-  const result = await explore(url, { scenario, args, ...bounds });
+  const result = await explore(url, { scenario, args, tolerate, ...bounds });
   if (process.env.TERMHEAP_DEEP) console.log(result.summary);
   expect(result.complete).toBe(true);
 }
@@ -18,6 +19,8 @@ describe.each(['carud', 'marksweep'])('on %s, every schedule is safe, free of ra
     ['contest', ['claim', 'revoke', 'claim'], { preemptions: 2 }],
     ['contest', ['claim', 'revoke'], { preemptions: more, kills: 1 }],
     ['contest', ['claim', 'claim'], { preemptions: more, stalls: 1 }],
+    ['loan', [], { preemptions: depth }],
+    ['loan', [], { preemptions: more, kills: 1 }],
     ['exchange', [], { preemptions: depth }],
     ['exchange', [], { preemptions: more, kills: 1 }],
     ['cell', ['load', 'storeTwice'], { preemptions: depth }],
@@ -51,9 +54,8 @@ describe('a planted fault is caught', () => {
     {
       name: 'a ticket is claimed in two steps',
       file: 'tickets',
-      find: 'return cas(this.words, this.stateAt(ticket), this.stateOf(ticket, OPEN), this.stateOf(ticket, BUSY));',
-      replace: `return Atomics.load(this.words, this.stateAt(ticket)) === this.stateOf(ticket, OPEN)
-        && Atomics.store(this.words, this.stateAt(ticket), this.stateOf(ticket, BUSY)) > 0;`,
+      find: 'return cas(words, at, state, ~ledger.slot);',
+      replace: 'return Atomics.load(words, at) === state && Atomics.store(words, at, ~ledger.slot) < 0;',
       options: contest,
     },
     {
@@ -66,8 +68,8 @@ describe('a planted fault is caught', () => {
     {
       name: 'a ticket opens by a plain write',
       file: 'tickets',
-      find: 'Atomics.store(words, at, this.stateOf(ticket, OPEN));',
-      replace: 'words[at] = this.stateOf(ticket, OPEN);',
+      find: 'Atomics.store(words, at, (generation << PHASE_BITS) | phase);',
+      replace: 'words[at] = (generation << PHASE_BITS) | phase;',
       options: contest,
     },
     {
@@ -79,32 +81,35 @@ describe('a planted fault is caught', () => {
     },
     {
       name: 'a load does not look at the cell again',
-      file: 'cells',
-      find: 'if (Atomics.load(words, at) === box)',
+      file: 'boxes',
+      find: 'if (Atomics.load(words, home) === box)',
       replace: 'if (true)',
       options: reader,
     },
     {
-      name: 'a load holds a box that is dying',
+      name: 'a box is freed while it is guarded',
       file: 'boxes',
-      find: 'state >= ONE_HOLDER && cas',
-      replace: 'cas',
+      find: 'Atomics.load(words, at + GUARD.FOUND) === box ||',
+      replace: '',
       options: reader,
     },
     {
-      name: 'a load retains the value after it has let go of the box',
-      file: 'cells',
-      find: 'const ref = this.heap.retain(this.refOf(box));',
-      replace: 'const seen = this.refOf(box); this.drop(box); return this.heap.retain(seen); const ref = 0;',
-      more: { find: 'finally { this.drop(box); }', replace: 'finally {}' },
-      options: reader,
+      name: 'a reaper leaves the boxes that a dead thread guarded',
+      file: 'tables',
+      find: 'this.boxes.leaveAll();',
+      replace: '',
+      options: { scenario: 'cell', args: ['carud', ['load', 'store']], kills: 1, preemptions: 0 },
     },
-  ])('$name', async ({ file, find, replace, more: second, options }) => {
-    const faults = [{ find, replace }, ...(second ? [second] : [])].map((fault) => ({
-      ...fault,
-      file: `store/dist/shared/${file}.js`,
-    }));
-    const failure = await findFailure(url, { ...options, faults });
+    {
+      name: 'a ticket that is filled ignores a recall',
+      file: 'tickets',
+      find: '| OPEN); this.heedRecall(at, generation);',
+      replace: '| OPEN);',
+      options: { scenario: 'loan', args: ['carud'] },
+    },
+  ])('$name', async ({ file, find, replace, options }) => {
+    const faults = [{ find, replace, file: `store/dist/shared/${file}.js` }];
+    const failure = await findFailure(url, { ...options, tolerate, faults });
     expect(['race', 'error', 'final', 'linearizability']).toContain(failure.kind);
   });
 });
