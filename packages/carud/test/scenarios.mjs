@@ -91,12 +91,10 @@ export function privateLot(s) {
   const { heaps } = stage(s, 2, 5, { reserveSize: 1 });
   const [maker, thief] = heaps;
   const leaf = unary(maker, 1, 0);
-  const other = unary(maker, 3, maker.retain(leaf));
-  maker.release(chainOf(maker, 2, leaf));
+  maker.release(chainOf(maker, 2, maker.retain(leaf)));
   s.thread('maker', () => {
-    expectNode(maker, maker.retain(leaf), 1, 1);
+    expectNode(maker, leaf, 1, 1);
     maker.release(leaf);
-    maker.release(other);
   });
   s.thread('thief', () => thief.collect());
 }

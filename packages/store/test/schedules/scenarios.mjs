@@ -124,8 +124,12 @@ export function loan(s, collector) {
   const ticket = tablesOf(lender).tickets.reserve();
   const { tickets } = tablesOf(filler);
   const node = filler.raw.build1(filler.symbol('box', 1).header, filler.raw.integer(7));
-  s.thread('lender', () => lender.close());
-  s.thread('filler', () => tickets.fill(ticket, node));
+  const closing = s.thread('lender', () => lender.close());
+  s.thread('filler', (t) => {
+    tickets.fill(ticket, node);
+    t.join(closing);
+    if (closing.state === 'done') assert.equal(tickets.countOpen(), 0, 'a lent ticket outlived its lender');
+  });
   checks.push(() => assert.equal(main.stats().tickets, 0, 'a lent ticket outlived its lender'));
 }
 

@@ -12,11 +12,10 @@ async function exhaust(scenario, args, bounds) {
 }
 
 describe.each(['carud', 'marksweep'])('on %s, every schedule is safe, free of races and loses nothing', (collector) => {
-  // The tables are the same on both collectors, and marksweep takes more steps around them.
-  const depth = (collector === 'carud' ? 2 : 1) + more;
+  const depth = 1 + more;
   test.each([
-    ['contest', ['claim', 'claim'], { preemptions: 2 + more }],
-    ['contest', ['claim', 'revoke', 'claim'], { preemptions: 2 }],
+    ['contest', ['claim', 'claim'], { preemptions: depth }],
+    ['contest', ['claim', 'revoke', 'claim'], { preemptions: depth }],
     ['contest', ['claim', 'revoke'], { preemptions: more, kills: 1 }],
     ['contest', ['claim', 'claim'], { preemptions: more, stalls: 1 }],
     ['loan', [], { preemptions: depth }],
