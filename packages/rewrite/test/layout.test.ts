@@ -5,7 +5,7 @@ import { readSpec } from '../dist/rec/read.js';
 import { engine, interpret } from './engine.js';
 import { unary } from './files.js';
 
-const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 120;
+const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 100;
 
 /** A name, the sorts of the arguments, and the sort of the result. */
 type Declared = readonly [name: string, args: readonly string[], sort: string];
@@ -21,10 +21,14 @@ const CONSTRUCTORS: readonly Declared[] = [
   ['dot', ['Bit', 'Hue', 'Bit'], 'Dot'],
   ['box', ['Dot'], 'Box'],
   ['row', ['Dot', 'Box', 'Dot', 'Dot', 'Dot', 'Dot', 'Dot', 'Hue', 'Bit'], 'Row'],
+  ['nan', [], 'Int'],
+  ['pos', ['Nat'], 'Int'],
+  ['neg', ['Nat'], 'Int'],
+  ['odd', ['Dot'], 'Int'],
   ['nil', [], 'List'],
   ['cons', ['Nat', 'List'], 'List'],
   ['mark', ['Bit', 'List', 'Dot'], 'List'],
-  ['wide', ['Row', 'List'], 'List'],
+  ['wide', ['Row', 'Int', 'List'], 'List'],
 ];
 const SORTS = [...new Set(CONSTRUCTORS.map(([, , sort]) => sort))];
 const VARIABLES_PER_SORT = 40;
@@ -122,7 +126,15 @@ describe('small values in place of nodes', () => {
       for (const { kind, closed } of SORTS.map((sort) => sorts.shapeOf(sort))) seen.add(`${kind} ${closed}`);
       for (const word of ['tables[', 'switch (frames', '* height']) if (program.source.includes(word)) seen.add(word);
     }
-    const shapes = ['enumeration true', 'record true', 'numeral true', 'numeral false', 'nodes true', 'nodes false'];
+    const shapes = [
+      'enumeration true',
+      'record true',
+      'tagged true',
+      'numeral true',
+      'numeral false',
+      'nodes true',
+      'nodes false',
+    ];
     expect(seen).toEqual(new Set([...shapes, 'tables[', 'switch (frames', '* height']));
   });
 

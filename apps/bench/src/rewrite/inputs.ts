@@ -18,9 +18,9 @@ const SIZES = {
   fibonacci: (scale) => 36 + Math.log(scale) / Math.log(1.7),
   forest: (scale) => 8000 * scale,
   permutations: (scale) => 9 + Math.log10(scale),
-  primes: (scale) => 4000 * Math.cbrt(scale),
+  primes: (scale) => 5500 * Math.cbrt(scale),
   sort: (scale) => 2000 * Math.cbrt(scale),
-  takeuchi: (scale) => 13 + Math.log(scale) / Math.log(7),
+  takeuchi: (scale) => 12 + Math.log(scale) / Math.log(7),
   words: (scale) => 1000 * Math.sqrt(scale),
 } satisfies Record<string, (scale: number) => number>;
 

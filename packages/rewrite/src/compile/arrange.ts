@@ -1,11 +1,12 @@
 /** Chooses the form of each symbol. engine/layout.ts says what they are. */
-import type { Field, Form, Layout, SortShape } from '../engine/layout.js';
+import { type Field, type Form, type Layout, type SortShape, TAG_BITS, TAG_MASK } from '../engine/layout.js';
 import type { Spec, SpecSymbol } from '../rec/spec.js';
 import { type Sorts, WORD_BITS } from './sorts.js';
 
 /** A header and one argument. */
 const SMALLEST_NODE_BYTES = 8;
-const MAX_NUMERAL = 2 ** 30;
+/** Leaves room for a tag. */
+const MAX_NUMERAL = 2 ** (WORD_BITS - TAG_BITS);
 
 /** Gives small arguments a share of a word, and each other one its own. */
 export function pack(args: readonly number[], sorts: readonly SortShape[]): Pick<Form, 'fields' | 'slots'> {
@@ -49,10 +50,12 @@ export function arrange(
     const plain = { sort, header: headers[index], ...spread(args) };
     // A constant that its sort does not list is never a normal form.
     if (args.length === 0) return { ...plain, kind: 'constant', header: immediates.get(index) ?? -1 };
-    if (sorts[sort].compound === index) {
-      return sorts[sort].kind === 'record'
-        ? { ...plain, kind: 'record', ...pack(args, sorts) }
-        : { ...plain, kind: 'successor' };
+    const { kind, constants, compounds } = sorts[sort];
+    if (compounds.includes(index)) {
+      if (kind === 'numeral') return { ...plain, kind: 'successor' };
+      if (kind === 'record') return { ...plain, kind, ...pack(args, sorts) };
+      const header = ~(constants.length + compounds.indexOf(index)) & TAG_MASK;
+      return { ...plain, kind: 'tagged', header, fields: [{ ...plain.fields[0], shift: TAG_BITS }] };
     }
     const packed = analysis.isConstructor(symbol) ? pack(args, sorts) : plain;
     if (packed.slots === args.length || spare-- <= 0) return { ...plain, kind: 'node' };

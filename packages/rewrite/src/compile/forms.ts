@@ -1,5 +1,5 @@
 /** The JavaScript that makes, tests and takes apart each form of engine/layout.ts. */
-import { type Field, type Form, type Layout, zeroOf } from '../engine/layout.js';
+import { type Field, type Form, type Layout, TAG_BITS, TAG_MASK, zeroOf } from '../engine/layout.js';
 
 /** The test saves a call for each immediate. */
 export function release(code: string): string {
@@ -21,6 +21,7 @@ export function slotCodes({ fields, slots }: Pick<Form, 'fields' | 'slots'>, arg
 /** An expression for a new normal form. `args` are plain names or numbers, and `owned` the references that it takes over. */
 export function construct(layout: Layout, form: Form, args: readonly string[], owned: readonly string[]): string {
   const { kind, header } = form;
+  if (kind === 'tagged') return `((${args[0]} << ${TAG_BITS}) | ${header})`;
   const slots = slotCodes(form, owned);
   if (kind === 'constant') return String(header);
   if (kind === 'record') return slots[0];
@@ -35,6 +36,7 @@ export function construct(layout: Layout, form: Form, args: readonly string[], o
 
 /** An expression for a borrowed argument of `parent`, which has this form. */
 export function argument(layout: Layout, form: Form, { slot, shift, mask }: Field, parent: string): string {
+  if (form.kind === 'tagged') return `${parent} >> ${shift}`;
   const word = form.kind === 'record' ? parent : `words[(${parent} + ${slot + 1}) | 0]`;
   if (form.kind !== 'successor') return mask === 0 ? word : `(${word} >> ${shift}) | ${mask}`;
   return layout.sorts[form.sort].closed ? `(${parent} + 1) | 0` : `${parent} < 0 ? (${parent} + 1) | 0 : ${word}`;
@@ -43,6 +45,7 @@ export function argument(layout: Layout, form: Form, { slot, shift, mask }: Fiel
 /** A condition that holds if `code` has this form, which has arguments. */
 export function hasForm(layout: Layout, form: Form, code: string): string {
   const sort = layout.sorts[form.sort];
+  if (form.kind === 'tagged') return `(${code} & ${TAG_MASK}) === ${form.header}`;
   const isNode = `${code} > 0 && words[${code}] === ${form.header}`;
   if (form.kind === 'successor') return `${code} < ${zeroOf(sort)}${sort.closed ? '' : ` || (${isNode})`}`;
   return sort.closed && sort.constructors === sort.constants.length + 1 ? `${code} > 0` : isNode;

@@ -156,8 +156,8 @@ export class GroupWriter {
     const { layout } = this.unit;
     const [code] = this.provide([place]);
     const forms = cases.map(([test]) => (typeof test === 'number' ? undefined : layout.forms[test.index]));
-    // A chain of `else if` nests, and a long one would be deep. But a successor has no one number to switch on.
-    const isChain = cases.length <= 2 || forms.some((form) => form?.kind === 'successor');
+    // A chain of `else if` nests, and a long one would be deep. But only a node has a header to switch on.
+    const isChain = cases.length <= 2 || forms.some((form) => form && form.kind !== 'node');
     if (!isChain) this.lines.push(`switch (${forms.some(Boolean) ? `${code} > 0 ? words[${code}] : ` : ''}${code}) {`);
     for (const [i, [test, branch]] of cases.entries()) {
       const form = forms[i];

@@ -4,7 +4,7 @@
  * A call that no rule matches is a normal form, so a sort can have more values than its constructors make. A sort is
  * closed if that cannot happen: every operation that returns it is total.
  */
-import type { SortShape } from '../engine/layout.js';
+import { type SortShape, TAG_BITS, TAG_MASK } from '../engine/layout.js';
 import { type Rule, type Spec, type SpecSymbol, type SpecTerm, sidesOf } from '../rec/spec.js';
 import { type Constructors, coverage } from './coverage.js';
 import { components } from './graph.js';
@@ -110,20 +110,27 @@ export class Sorts {
     const closed = irreducible.length === 0;
     const constants = [...irreducible, ...constructors].filter(isConstant).map(({ index }) => index);
     const compounds = constructors.filter((each) => !isConstant(each));
-    const plain = { closed, constants, constructors: constructors.length, compound: -1, bits: 0, flat: false };
+    const plain = { closed, constants, constructors: constructors.length, compounds: [], bits: 0, flat: false };
     if (closed && compounds.length === 0) {
       return { ...plain, kind: 'enumeration', flat: true, bits: 32 - Math.clz32(Math.max(1, constants.length - 1)) };
     }
+    const immediate = { ...plain, compounds: compounds.map(({ index }) => index) };
     if (compounds.length === 1) {
-      const [{ index: compound, argumentSorts, sort }] = compounds;
+      const [{ argumentSorts, sort }] = compounds;
       if (constructors.length === 2 && argumentSorts.length === 1 && argumentSorts[0] === sort) {
-        return { ...plain, kind: 'numeral', compound, flat: closed };
+        return { ...immediate, kind: 'numeral', flat: closed };
       }
       const bits = argumentSorts.reduce((sum, each) => sum + (this.shapes.get(each)?.bits || Infinity), 0);
       if (closed && constructors.length === 1 && bits <= WORD_BITS) {
-        return { ...plain, kind: 'record', compound, flat: true, bits };
+        return { ...immediate, kind: 'record', flat: true, bits };
       }
     }
-    return { ...plain, kind: 'nodes' };
+    const isTagged = closed && constructors.length <= TAG_MASK + 1 && compounds.every((each) => this.fitsTag(each));
+    return isTagged ? { ...immediate, kind: 'tagged', flat: true } : { ...plain, kind: 'nodes' };
+  }
+
+  private fitsTag({ argumentSorts }: SpecSymbol): boolean {
+    const shape = argumentSorts.length === 1 ? this.shapes.get(argumentSorts[0]) : undefined;
+    return shape?.kind === 'numeral' ? shape.closed : (shape?.bits || Infinity) + TAG_BITS <= WORD_BITS;
   }
 }

@@ -1,6 +1,6 @@
 /** Turns a normal form as the rules hold it into a term of the store, with a node for each application. */
 import type { Header, Raw, Ref } from '@termheap/store';
-import { type Layout, zeroOf } from './layout.js';
+import { compoundOf, type Layout, zeroOf } from './layout.js';
 
 /** The copies of nodes are kept in pages of so many references, since one Map could not hold them all. */
 const PAGE_BITS = 8;
@@ -16,7 +16,7 @@ interface Open {
 /** One term's copy. It remembers borrowed references: each copy is on the stack of results, or inside one that is. */
 class Exporter {
   private readonly pages = new Map<number, Int32Array>();
-  /** By sort: the copies of records by their immediates, and of numerals by their numbers. */
+  /** By sort: the copies of numerals by their numbers, and of the others that take no node by their immediates. */
   private readonly records: Map<number, number>[] = [];
   private readonly numerals: number[][] = [];
 
@@ -35,7 +35,11 @@ class Exporter {
       const known = this.known(ref, sort);
       if (known !== 0) results.push(known);
       else
-        path.push({ ref, symbol: ref > 0 ? this.symbolOf(words[ref]) : sorts[sort].compound, start: results.length });
+        path.push({
+          ref,
+          symbol: ref > 0 ? this.symbolOf(words[ref]) : compoundOf(sorts[sort], ref),
+          start: results.length,
+        });
     };
     for (visit(root, rootSort); path.length > 0; ) {
       const { ref, symbol, start } = path[path.length - 1];
@@ -70,12 +74,12 @@ class Exporter {
   private numeral(number: number, sort: number): Ref {
     const { retain, build1 } = this.raw;
     const { sorts, headers } = this.layout;
-    const { constants, compound } = sorts[sort];
+    const { constants, compounds } = sorts[sort];
     this.numerals[sort] ??= [headers[constants[constants.length - 1]]];
     const chain = this.numerals[sort];
     let copy = retain(chain[Math.min(number, chain.length - 1)] as Ref);
     while (chain.length <= number) {
-      copy = build1(headers[compound] as Header, copy);
+      copy = build1(headers[compounds[0]] as Header, copy);
       chain.push(copy);
     }
     return copy;

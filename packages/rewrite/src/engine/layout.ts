@@ -4,6 +4,7 @@
  *   constant    the immediate ~n, for the nth constant of its sort
  *   successor   s(X) is the immediate X - 1, below the immediate of zero. Around anything else it is a node.
  *   record      a constructor of a few bits, such as a byte: one immediate, with a field for each argument
+ *   tagged      one of a few constructors around one small value, such as the sign of a number: (X << 2) | tag
  *   node        any other. Its small arguments share words, so 32 bits take two.
  *
  * Each term has one representation, so equal terms have equal words. An immediate means something only with its sort,
@@ -11,9 +12,13 @@
  */
 import { type Header, HeapFullError, type Raw, type Ref } from '@termheap/store';
 
+/** The low bits of a tagged immediate. The nth constructor of the sort has those of ~n, and constants come first. */
+export const TAG_BITS = 2;
+export const TAG_MASK = 3;
+
 export interface SortShape {
   /** An enumeration has only constants, a numeral a zero and a successor, and a record one small constructor. */
-  readonly kind: 'enumeration' | 'numeral' | 'record' | 'nodes';
+  readonly kind: 'enumeration' | 'numeral' | 'record' | 'tagged' | 'nodes';
   /** Whether its normal forms have only constructors at the top, and never a call that no rule matches. */
   readonly closed: boolean;
   /** Whether they are all immediates. */
@@ -23,11 +28,11 @@ export interface SortShape {
   readonly constructors: number;
   /** The symbol of each constant. A numeral's zero is the last. */
   readonly constants: readonly number[];
-  /** The symbol of the successor or the record, or -1. */
-  readonly compound: number;
+  /** The symbols with arguments that make immediates: the successor, the record, or the tagged ones. */
+  readonly compounds: readonly number[];
 }
 
-/** An argument is `(word >> shift) | mask`, where the word is a slot of the node, or the record itself. */
+/** An argument is `(word >> shift) | mask`, where the word is a slot of the node, or the immediate itself. */
 export interface Field {
   /** A position in `Layout.sorts`. */
   readonly sort: number;
@@ -38,9 +43,9 @@ export interface Field {
 }
 
 export interface Form {
-  readonly kind: 'constant' | 'successor' | 'record' | 'node';
+  readonly kind: 'constant' | 'successor' | 'record' | 'tagged' | 'node';
   readonly sort: number;
-  /** The header of its nodes, or the immediate of a constant. */
+  /** The header of its nodes, the immediate of a constant, or a tag. */
   readonly header: number;
   readonly slots: number;
   readonly fields: readonly Field[];
@@ -62,6 +67,11 @@ export function zeroOf({ constants }: SortShape): number {
   return -constants.length;
 }
 
+/** The symbol of an immediate that is no constant. */
+export function compoundOf({ kind, constants, compounds }: SortShape, immediate: number): number {
+  return compounds[kind === 'tagged' ? (~immediate & TAG_MASK) - constants.length : 0];
+}
+
 /** A numeral is limited to what the heap could hold as nodes, which a result must become. Endless counting ends here. */
 export function tooLarge(): never {
   throw new HeapFullError('The heap is full: a number has more successors than the heap has room for.');
@@ -79,6 +89,7 @@ export function slotsOf({ fields, slots }: Form, args: readonly number[]): numbe
 export function immediateOf({ sorts }: Layout, form: Form, args: readonly number[]): number {
   if (form.kind === 'constant') return form.header;
   if (form.kind === 'record') return slotsOf(form, args)[0];
+  if (form.kind === 'tagged') return (args[0] << TAG_BITS) | form.header;
   return form.kind === 'successor' && args[0] <= zeroOf(sorts[form.sort]) ? args[0] - 1 : 0;
 }
 

@@ -1,7 +1,7 @@
 /** Writes normal forms as UTF-8 text, in pieces: a small shared term can have a text that is larger than memory. */
 import type { Ref } from '@termheap/store';
 import { byHeader } from '../engine/headers.js';
-import { type Layout, nodeKinds } from '../engine/layout.js';
+import { compoundOf, type Layout, nodeKinds } from '../engine/layout.js';
 import type { SpecSymbol } from '../rec/spec.js';
 
 const PIECE_BYTES = 2 ** 18;
@@ -43,7 +43,9 @@ function tablesOf(symbols: readonly SpecSymbol[], layout: Layout) {
     fieldStarts: startsOf(forms.map(({ fields }) => 4 * fields.length)),
     constants: Int32Array.from(sorts.flatMap(({ constants }) => constants)),
     constantStarts: startsOf(sorts.map(({ constants }) => constants.length)),
-    compounds: Int32Array.from(sorts, ({ compound }) => compound),
+    /** Of each sort, the symbol for each value of an immediate's two lowest bits. */
+    compounds: Int32Array.from(sorts.flatMap((sort) => [0, 1, 2, 3].map((low) => compoundOf(sort, low)))),
+    isNumeral: Uint8Array.from(sorts, ({ kind }) => Number(kind === 'numeral')),
   };
 }
 
@@ -93,7 +95,7 @@ export class Printer {
   private fill(): void {
     const { words, bytes, view } = this;
     const { symbolOf, texts, sizes, openings, openingStarts, fields, fieldStarts } = this.tables;
-    const { constants, constantStarts, compounds } = this.tables;
+    const { constants, constantStarts, compounds, isNumeral } = this.tables;
     let { length, height, next, sort, stack } = this;
     while (length < PIECE_BYTES) {
       if (next === 0) {
@@ -122,9 +124,8 @@ export class Printer {
       else {
         const first = constantStarts[sort];
         const zero = first - constantStarts[sort + 1];
-        symbol = term >= zero ? constants[first + ~term] : compounds[sort];
-        // A record's sort has no constants.
-        if (term < zero && zero !== 0) {
+        symbol = term >= zero ? constants[first + ~term] : compounds[4 * sort + (term & 3)];
+        if (term < zero && isNumeral[sort] !== 0) {
           count = Math.max(1, Math.min(zero - term, ((PIECE_BYTES - length) / sizes[symbol]) | 0));
           next = term + count;
         }
