@@ -110,12 +110,13 @@ const cases = {
     const { threadId } = worker;
     const namesake = openStore(store.handle, { threadId });
     namesake.superviseAll();
-    const held = namesake.from(rows('mine'));
+    // Held for good: this thread lives on after the last reap, and must not release it then.
+    globalThis.held = namesake.from(rows('mine'));
     await worker.terminate();
     store.supervise(worker);
     assert.deepEqual([store.reap(worker), store.stats().threads], [false, 2]);
     store.scope(() => void store.from(rows('other')));
-    assert.deepEqual(held.toJS(), rows('mine'));
+    assert.deepEqual(globalThis.held.toJS(), rows('mine'));
     assert.deepEqual([store.reap(threadId), usage(store)], [true, EMPTY]);
   },
 
