@@ -196,8 +196,10 @@ describe.each(collectors)('on $name', (collector) => {
       const caller = openStore(store.handle, { collector, threadId: 78 });
       const served = server.serve((doc) => doc.append([], 2));
       const never = () => new Promise(() => {});
-      void caller.call(never, caller.from([1]));
-      void caller.call((message) => served(message).then(never), caller.from([1]));
+      caller.scope(() => {
+        void caller.call(never, caller.from([1]));
+        void caller.call((message) => served(message).then(never), caller.from([1]));
+      });
       await setImmediate();
       if (end === 'close') caller.close();
       else store.reap(78);

@@ -26,7 +26,7 @@ export const rename = store.serve(async ({ doc, id, fate }) => {
 
 export async function renameAndHang(message) {
   await rename(message);
-  spin(() => {});
+  spin(() => Atomics.wait(stuck, 1, 0));
 }
 
 export function forget() {

@@ -43,7 +43,7 @@ const services = [
 it.each(services)('a service on $name and $collector.name ends with nothing held', async ({ Pool, collector }) => {
   const store = testStore(collector, { maxBytes: 10 * bytesOfDocument(collector), maxThreads: 6 });
   store.superviseAll();
-  const stuck = new Int32Array(new SharedArrayBuffer(4));
+  const stuck = new Int32Array(new SharedArrayBuffer(8));
   const workerData = { handle: store.handle, stuck };
   const pool = new Pool({ filename, workerData, minThreads: 2, maxThreads: 2, concurrentTasksPerWorker: 2 });
   const live = store.cell('doc');
@@ -53,7 +53,7 @@ it.each(services)('a service on $name and $collector.name ends with nothing held
     const send = (message) => pool.run(message, { name, signal });
     return live.read((doc) =>
       store.call(send, { doc, id, fate }, ({ row, renamed, versions }) => {
-        expect([row.get('name'), renamed.get('version')]).toEqual([`renamed ${id}`, doc.get('version')]);
+        if (row.get('name') !== `renamed ${id}` || renamed.get('version') !== doc.get('version')) return 'wrong';
         return versions[0] <= versions[1] ? 'done' : 'went back in time';
       }),
     );
