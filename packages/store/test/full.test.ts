@@ -49,6 +49,8 @@ describe.each(collectors)('a full heap on $name', (collector) => {
     const operations = [
       () => store.from(big),
       () => store.parse(text),
+      () => store.parseJSON(text),
+      () => term.edit((draft) => void draft.a.push(big)),
       () => store.fromBytes(bytes),
       () => term.set(['a'], big),
       () => term.transform(() => store.from(big)),
