@@ -84,7 +84,7 @@ function filesFor({ mode, scale, input, files: names }: BenchOptions, folder: st
     return [1, 10].map((factor) => writeSpec(folder, 'forest', GROWTH_SCALE * scale * factor, `${factor}x`));
   }
   const files = input === undefined ? usualFiles(folder, scale) : filesAt(input);
-  if (input === undefined && !existsSync(REVNAT)) console.error(`There is no ${REVNAT}, so it is left out.`);
+  if (input === undefined && !names && !existsSync(REVNAT)) console.error(`There is no ${REVNAT}, so it is left out.`);
   const known = files.map(nameOf);
   const unknown = names?.find((name) => !known.includes(name));
   if (unknown !== undefined) throw new UsageError(`--file ${unknown}: the specifications are ${known.join(', ')}.`);
