@@ -109,6 +109,15 @@ export class CarudHeap extends PagedHeap {
     return found;
   }
 
+  /** @internal The node stays unique, so there is nothing to count or to publish. */
+  override pinData(ref: Ref): void {
+    this.checkOpen();
+    this.slow = true;
+    this.roots.moveOut(ref, this.loose);
+    this.journal.exchangePin(0);
+    this.slow = false;
+  }
+
   collect(): void {
     this.checkOpen();
     this.slow = true;

@@ -247,6 +247,12 @@ export abstract class PagedHeap implements Heap {
   }
 
   /** See `RecoverableHeap`. */
+  pinData(ref: Ref): void {
+    this.pin(ref);
+    this.release(ref);
+  }
+
+  /** See `RecoverableHeap`. */
   pinSteps(): number {
     this.checkOpen();
     return this.words[this.journal.at + JOURNAL.PINS];

@@ -18,6 +18,8 @@ export interface RecoverableHeap extends Heap {
   pinSteps(): number;
   /** `retain` and then `unpin`, as one step. If it throws, the pin stays. */
   takePin(ref: Ref): Ref;
+  /** `pin` and then `release`, for the only reference to a data node that nobody will retain. */
+  pinData(ref: Ref): void;
   /** `build` for children that stay the caller's, owned or borrowed. */
   buildBorrowed(header: Header, children: ArrayLike<number>): Ref;
   /** An estimate while other threads work. */

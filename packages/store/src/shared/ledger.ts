@@ -91,6 +91,15 @@ export class Ledger {
     this.count(ref);
   }
 
+  /** Turns the only reference to a data node, which nobody will retain, into a pin. */
+  pinData(ref: Ref): void {
+    if (this.exact !== undefined) this.exact.pinData(ref);
+    else {
+      this.pin(ref);
+      this.heap.release(ref);
+    }
+  }
+
   unpin(ref: Ref): void {
     this.count(ref);
     this.heap.unpin(ref);
@@ -102,7 +111,7 @@ export class Ledger {
     else this.unpin(this.heap.retain(ref));
   }
 
-  private steps(): number {
+  steps(): number {
     return this.exact === undefined ? this.words[this.at + ENTRY.STEPS] : this.exact.pinSteps();
   }
 
