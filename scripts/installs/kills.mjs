@@ -10,18 +10,24 @@ import { createStore, openStore } from '@termheap/store';
 
 const COLLECTORS = { carud, marksweep };
 const ROWS = 2000;
-const [BEATS, STOP, EXIT] = [0, 1, 2];
+const [BEATS, STOP, EXIT, GO] = [0, 1, 2, 3];
 const onDeno = process.versions.deno !== undefined;
 
 const nameOf = (id, version) => `row ${id} of version ${version}`;
 const documentOf = (version) => ({ version, rows: Array.from({ length: ROWS }, (_, id) => nameOf(id, version)) });
 
 async function start(store) {
-  const pulse = new Int32Array(new SharedArrayBuffer(12));
+  const pulse = new Int32Array(new SharedArrayBuffer(16));
   const worker = new Worker(new URL(import.meta.url), { workerData: { handle: store.handle, pulse } });
   const [threadId] = await once(worker, 'message');
-  while (Atomics.load(pulse, BEATS) < 100) await setTimeout(1);
   return { worker, threadId, pulse };
+}
+
+/** Workers wait for this, since busy ones would slow the start of the others. */
+async function setGoing({ pulse }) {
+  Atomics.store(pulse, GO, 1);
+  Atomics.notify(pulse, GO);
+  while (Atomics.load(pulse, BEATS) < 100) await setTimeout(1);
 }
 
 /** Whether the process still has a thread of this worker. Linux lists them, and Deno names them after the worker's id. */
@@ -58,8 +64,10 @@ if (isMainThread) {
   const live = store.cell('doc');
   live.store(documentOf(0));
   const survivor = await start(store);
+  await setGoing(survivor);
   for (let round = 1; round <= Number(rounds); round++) {
     const [first, ...others] = await Promise.all([start(store), start(store), start(store)]);
+    await Promise.all([first, ...others].map(setGoing));
     live.store(documentOf(round));
     await Promise.all([makeExit(first), ...others.map((victim) => kill(store, victim))]);
     assert.equal(store.stats().threads, 2);
@@ -81,6 +89,7 @@ if (isMainThread) {
     },
   };
   parentPort.postMessage(store.threadId);
+  Atomics.wait(pulse, GO, 0);
   for (let id = 0; Atomics.load(pulse, STOP) === 0; id = (id + 1) % ROWS) {
     await live.read(async (doc) => {
       assert.equal(doc.get('rows', id), nameOf(id, doc.get('version')));

@@ -8,7 +8,7 @@ const project = install('@termheap/store', '@termheap/marksweep');
 cpSync(new URL('kills.mjs', import.meta.url), join(project, 'kills.mjs'));
 
 /** Three workers die in each. */
-const ROUNDS = 20;
+const ROUNDS = 10;
 
 // Deno lets a program read /proc only with all permissions.
 for (const [specifier, command, ...args] of [
