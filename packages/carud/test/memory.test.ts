@@ -59,10 +59,10 @@ test('an idle thread withholds one reserve of what it released, and no more', ()
   expect(fill(() => busy.build1(UNARY, 0)).length).toBeGreaterThanOrEqual(MiB / 16 - 128);
 });
 
-test('all reserves together are the 913 nodes and 60 KiB that the README states', () => {
+test('all reserves together are the 1,000 nodes and 80 KiB that the README states', () => {
   const { stockCapacities, sizes } = layoutOf(resolveOptions({}));
-  expect(stockCapacities.reduce((total, nodes) => total + nodes)).toBeLessThanOrEqual(913);
-  expect(stockCapacities.reduce((total, nodes, i) => total + nodes * sizes[i] * 4, 0)).toBeLessThan(64 * 1024);
+  expect(stockCapacities.reduce((total, nodes) => total + nodes)).toBeLessThanOrEqual(1000);
+  expect(stockCapacities.reduce((total, nodes, i) => total + nodes * sizes[i] * 4, 0)).toBeLessThan(80 * 1024);
 });
 
 describe('the memory in use follows the live data', () => {

@@ -4,7 +4,10 @@ import type { PageLayout } from './pages.js';
 
 const { DATA_FLAG, LENGTH_MASK, MAX_LENGTH } = HEADER;
 
-/** The checks that a `Heap` on pages makes of its arguments. */
+/**
+ * The checks that a `Heap` on pages makes of its arguments.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export class NodeChecks {
   private readonly longest: number;
   private readonly lowest: number;

@@ -8,7 +8,7 @@ export interface HeapStats {
   /** Bytes in nodes that are not free. After `collect()` that is what is reachable; reserves do not count. */
   readonly usedBytes: number;
   /**
-   * The room that is really left: untouched memory, and the gaps between nodes that take one of 32 children. Garbage that
+   * The room that is really left: untouched memory, and the gaps of 512 bytes or more between nodes. Garbage that
    * has not been cleared yet does not count. carud and marksweep give it.
    */
   readonly availableBytes?: number;

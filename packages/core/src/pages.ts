@@ -17,6 +17,7 @@ import type { Areas } from './buffer.js';
 import { type HintLayout, HintSet, layoutHints } from './hints.js';
 import { type SizeClasses, sizeClasses } from './sizes.js';
 
+/** @deprecated A building block, not meant for users. It keeps working. */
 export interface PageLayout extends SizeClasses {
   readonly pages: number;
   /** A power of two, as is `groups`, the number of bitmap words for each page. */
@@ -31,6 +32,7 @@ export interface PageLayout extends SizeClasses {
   readonly cellsStart: number;
 }
 
+/** @deprecated A building block, not meant for users. It keeps working. */
 export function layoutPages(areas: Areas, pages: number, pageWords: number): PageLayout {
   const classes = sizeClasses(pageWords);
   const groups = Math.ceil(pageWords / classes.sizes[0] / 32);
@@ -60,7 +62,10 @@ export function countBits(bits: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** One thread's view of the pages. */
+/**
+ * One thread's view of the pages.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export class Pages {
   private readonly freeHints: readonly HintSet[];
   private readonly emptyHints: HintSet;

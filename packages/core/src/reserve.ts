@@ -9,6 +9,7 @@
 import type { Areas } from './buffer.js';
 import type { Pages } from './pages.js';
 
+/** @deprecated A building block, not meant for users. It keeps working. */
 export interface ReserveLayout {
   readonly reservesStart: number;
   readonly reservesStride: number;
@@ -20,7 +21,10 @@ export interface ReserveLayout {
 /** The cell size up to which a reserve has its full capacity. Above it, the reserve's bytes stay the same. */
 const FULL_RESERVE_WORDS = 5;
 
-/** Lays out, for each thread, a reserve of up to `reserveSize` nodes for each of the cell `sizes`. */
+/**
+ * Lays out, for each thread, a reserve of up to `reserveSize` nodes for each of the cell `sizes`.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export function layoutReserves(
   areas: Areas,
   maxThreads: number,
@@ -39,7 +43,10 @@ export function layoutReserves(
   return { reservesStart: areas.take(maxThreads * reservesStride), reservesStride, reserveOffsets, reserveCapacities };
 }
 
-/** The reserves of one slot. */
+/**
+ * The reserves of one slot.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export class Reserve {
   /** Per class, the word that holds the length. */
   readonly starts: Int32Array;

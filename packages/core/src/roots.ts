@@ -14,6 +14,7 @@ import type { Areas } from './buffer.js';
 import { ReleasedError } from './errors.js';
 import { Overflow, type OverflowLayout } from './overflow.js';
 
+/** @deprecated A building block, not meant for users. It keeps working. */
 export interface RootLayout extends OverflowLayout {
   readonly hotStart: number;
   /** A power of two. */
@@ -27,7 +28,10 @@ const JOURNAL_WORDS = 2;
 const SHORT_LIST = 40;
 const MAX_TRIAL = 2 ** 30 - 1;
 
-/** Lays out tables with room for `maxNodes` roots in all. A heap of a few nodes gets tables small enough to overflow. */
+/**
+ * Lays out tables with room for `maxNodes` roots in all. A heap of a few nodes gets tables small enough to overflow.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export function layoutRoots(areas: Areas, maxThreads: number, maxNodes: number): RootLayout {
   const tiny = maxNodes < 64;
   const hotEntries = tiny ? 2 : HOT_ENTRIES;
@@ -43,7 +47,10 @@ export function layoutRoots(areas: Areas, maxThreads: number, maxNodes: number):
   };
 }
 
-/** The root table of one slot. */
+/**
+ * The root table of one slot.
+ * @deprecated A building block, not meant for users. It keeps working.
+ */
 export class RootTable {
   /** `first + ((ref >> 1) & mask)` is the place of a reference. A hot path may inline `place` with these two. */
   readonly first: number;

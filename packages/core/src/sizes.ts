@@ -13,8 +13,8 @@ export interface SizeClasses {
 }
 
 /** The classes that fit in a page of `pageWords`, which is less than `PAGE_WORDS` only in a heap of a few nodes. */
-export function sizeClasses(pageWords: number): SizeClasses {
-  const sizes = SIZES.filter((size) => size <= pageWords);
+export function sizeClasses(pageWords: number, all: readonly number[] = SIZES): SizeClasses {
+  const sizes = all.filter((size) => size <= pageWords);
   const classOf = new Uint8Array(sizes[sizes.length - 1] + 1);
   for (let size = 0, sizeClass = 0; size < classOf.length; size++) {
     if (size > sizes[sizeClass]) sizeClass++;

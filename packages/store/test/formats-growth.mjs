@@ -61,6 +61,8 @@ const CASES = {
     after([latin1('f'.repeat(n))], n, () => [OP.APPLICATION, 0, 0, repeat(1)]),
   'fromBytes: a large Set': (n) => reading([OP.SET, count(10 * n), times(10 * n, (i) => [OP.INTEGER, count(i)])]),
   'fromBytes: deep nesting': (n) => reading([times(10 * n, () => [OP.ARRAY, 1]), OP.NULL]),
+  'fromBytes: sparse arrays that never close, ERR_BAD_BYTES': (n) =>
+    reading(times(40 * n, () => [OP.ARRAY, count(2 ** 31 - 1), OP.HOLES, count(2 ** 30 - 1)])),
   'fromBytes: a Set that repeats a long key, ERR_BAD_BYTES': (n) =>
     reading([OP.SET, count(n + 1), latin1('k'.repeat(34 * n)), times(n, () => repeat(1))]),
   'fromBytes: a shape that repeats a long key, ERR_BAD_BYTES': (n) =>

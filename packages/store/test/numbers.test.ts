@@ -180,7 +180,7 @@ describe.each(collectors)('arrays of numbers on $name', (collector) => {
       return most / length;
     };
     expect(bytesEach(series(length, KINDS[3]))).toBeLessThan(8);
-    for (const kind of [0, 1, 2, 4]) expect(bytesEach(series(length, KINDS[kind]))).toBeLessThan(4.2);
+    for (const kind of [0, 1, 2, 4]) expect(bytesEach(series(length, KINDS[kind]))).toBeLessThan(4.3);
     expect(bytesEach(series(length, (i) => [Math.sin(i), Math.cos(i)]))).toBeLessThan(40);
   });
 });

@@ -59,6 +59,12 @@ export interface PagedLayout extends PagedSettings, SizeClasses {
   readonly chunkWords: number;
 }
 
+/** At most 31, since sets of classes are bits. A cell need not divide a page: what is left over is a gap like any other. */
+const SIZES = [
+  4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 36, 42, 48, 56, 64, 73, 85, 98, 113, 128, 146, 170, 204, 256, 341, 512,
+  682, 1024,
+];
+
 export const LINE_WORDS = 16;
 /** The cell size up to which a stock has its full capacity. Above it, the stock's bytes stay the same. */
 const FULL_STOCK_WORDS = 5;
@@ -70,7 +76,7 @@ const TINY_NODES = 64;
 
 export function layoutPaged(areas: Areas, settings: PagedSettings): PagedLayout {
   const { pages, pageWords, maxThreads, reserveSize } = settings;
-  const classes = sizeClasses(pageWords);
+  const classes = sizeClasses(pageWords, SIZES);
   const maxNodes = (pages * pageWords) / classes.sizes[0];
   const tiny = maxNodes < TINY_NODES;
   const bitWords = Math.ceil(pageWords / 32);

@@ -8,8 +8,8 @@ import { Stock } from './stock.js';
 
 /** A heap that cannot serve a node although this share of it is free says that it is fragmented. */
 const FRAGMENTED_SHARE = 1 / 8;
-/** The gap that counts as room: it takes a node of 32 children, and the store makes few that are larger. */
-const USEFUL_WORDS = 36;
+/** The gap that counts as room: the store cuts its values into nodes that fit, but for text outside Latin-1. */
+const USEFUL_WORDS = 128;
 
 export class Room {
   constructor(

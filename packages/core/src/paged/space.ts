@@ -21,6 +21,8 @@ const LOW_MASK = 2 ** USED_SHIFT - 1;
 const NONE = -1;
 /** The pages with small gaps that a thread draws from for each untouched one. */
 const SMALL_DRAWS = 8;
+/** A heap is spacious until this share of it has been touched. */
+const SPACIOUS_SHARE = 1 / 4;
 
 /** One thread's view of the pages. */
 export class Space {
@@ -38,6 +40,7 @@ export class Space {
   private bits = 0;
   private hinted = NONE;
   private smallDraws = 0;
+  private spacious: boolean;
   private knownClaims: number;
 
   constructor(
@@ -54,6 +57,7 @@ export class Space {
     this.pageAt = layout.journalsStart + slot * JOURNAL.WORDS + JOURNAL.PAGE;
     this.turn = (slot * 13) & 31;
     this.knownClaims = this.claims();
+    this.spacious = this.touched() < layout.pages * SPACIOUS_SHARE;
   }
 
   /** How many pages have ever been used. */
@@ -90,6 +94,7 @@ export class Space {
     if (state < 0 || this.classOf(state) < sizeClass) return false;
     words[this.pageAt] = page + 1;
     if (!cas(words, at, state, ~((state & ~LOW_MASK) | this.slot))) return false;
+    this.spacious &&= page < this.layout.pages * SPACIOUS_SHARE;
     this.enter(page, sizeClass === NONE ? this.classOf(state) : NONE);
     return true;
   }
@@ -117,17 +122,20 @@ export class Space {
     return found;
   }
 
-  /** The class that a page must fit to be worth borrowing while there is a choice: several cells side by side. */
+  /**
+   * The class that a page must fit to be the first choice. While most of the heap is untouched, that is several cells side
+   * by side, which is faster. Later the smallest gap that fits comes first, which keeps the large ones for large nodes.
+   */
   roomyClass(sizeClass: number): number {
-    return Math.max(sizeClass, this.largestClass[this.pageWords >> 3]);
+    return this.spacious ? Math.max(sizeClass, this.largestClass[this.pageWords >> 3]) : sizeClass;
   }
 
   /**
    * Borrows a page with small gaps, or an untouched one. Short-lived cells that only ever filled small gaps would keep
-   * them small, so now and then an untouched page goes first.
+   * them small, so while the heap is spacious an untouched page now and then goes first.
    */
   borrowAny(sizeClass: number, attempts: number): boolean {
-    if (++this.smallDraws >= SMALL_DRAWS && this.borrowUntouched(sizeClass)) return true;
+    if (this.spacious && ++this.smallDraws >= SMALL_DRAWS && this.borrowUntouched(sizeClass)) return true;
     return this.borrowFitting(sizeClass, attempts) || this.borrowUntouched(sizeClass);
   }
 

@@ -12,11 +12,8 @@ const { PACKED, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { VECTOR } = TAG;
 const DIGIT = WIDTH - 1;
-/**
- * The lengths of nodes that fill their cells; one between them would waste up to a third of its cell. Longer leaves would save
- * under one percent, and a change copies a whole leaf.
- */
-const LEAF_LENGTHS = [508, 337, 252, 200, 142, 109, 81, 60];
+/** The lengths of nodes that fill their cells. Longer leaves would not fit between long-lived survivors. */
+const LEAF_LENGTHS = [124, 109, 94, 81, 69, 60];
 /** So many numbers fill the longest leaf in any encoding. */
 const RUN_LENGTH = LEAF_LENGTHS[0] - 1;
 

@@ -96,9 +96,9 @@ export const TAG = Object.freeze({
 export const SIZE = Object.freeze({
   WIDTH: 32,
   WIDTH_BITS: 5,
-  /** These two fill a cell of 512 or 1,024 words, with the header and three words of the collector's. */
-  CHUNK_LENGTH: 2032,
-  BLOCK_BYTES: 4080,
+  /** These two fill a cell of 128 words, or of 256 in UTF-16. Larger ones would not fit between long-lived survivors. */
+  CHUNK_LENGTH: 496,
+  BLOCK_BYTES: 496,
   MAX_ITEMS: 2 ** 31 - 1,
   MIN_INTEGER: -(2 ** 28),
   MAX_INTEGER: 2 ** 28 - 1,
