@@ -1,6 +1,6 @@
 /**
  * What a map with `maxEntries` gives up: CLOCK, with a small count in the place of its bit. The hand goes round the list,
- * takes one credit from each entry that it passes, and stops at one that has none left. A use gives an entry full credit.
+ * takes one credit from each entry that it passes, and stops at one that has none left. Each use earns a credit, up to a few.
  */
 import { cas } from '@termheap/atomics';
 import type { Directory } from './map-directory.js';
@@ -19,7 +19,7 @@ const PATIENCE = 32;
 
 export function noteUse(nodes: Int32Array, entry: number): void {
   const credit = Atomics.load(nodes, entry + CREDIT);
-  if (credit >= SPENT && credit < USED) cas(nodes, entry + CREDIT, credit, USED);
+  if (credit >= SPENT && credit < USED) cas(nodes, entry + CREDIT, credit, credit + 1);
 }
 
 /** Moves the hand, and the walk with it, to the entry that should go. Returns false if there is none but `spared`. */
