@@ -29,6 +29,14 @@ export function isUnique(words: Int32Array, node: number): boolean {
   return ((words[node + STATE] & COUNTED) | words[node + LOCAL]) === 0;
 }
 
+/** Whether a node that the caller keeps has one reference, while other threads count. */
+export function hasOneReference(words: Int32Array, node: number): boolean {
+  const state = Atomics.load(words, node + STATE);
+  // The maker may still be counting plainly. Each value that it writes includes a reference of its own.
+  const plain = words[node + LOCAL];
+  return extraReferences(plain, state) === 0;
+}
+
 /** On a quiet heap. */
 export function references(words: Int32Array, node: number): number {
   const state = words[node + STATE];

@@ -22,7 +22,7 @@ import {
 import { copyOfHeap, type DeadSlot, isDeadSlot, Lanes, openBuffer, PagedHeap, Room } from '@termheap/core/internal';
 import { Census } from './census.js';
 import { Charity } from './charity.js';
-import { Counts } from './counts.js';
+import { Counts, hasOneReference } from './counts.js';
 import { Garbage } from './garbage.js';
 import { FORMAT, layoutOf } from './layout.js';
 import { Lot } from './lot.js';
@@ -116,6 +116,11 @@ export class CarudHeap extends PagedHeap {
     this.roots.moveOut(ref, this.loose);
     this.journal.exchangePin(0);
     this.slow = false;
+  }
+
+  /** @internal See core's `CountingHeap`. */
+  isOnlyPinned(ref: Ref): boolean {
+    return hasOneReference(this.words, ref);
   }
 
   collect(): void {

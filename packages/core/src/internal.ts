@@ -13,5 +13,6 @@ export { Space } from './paged/space.js';
 export { Stamps } from './paged/stamps.js';
 export { STOCK, Stock } from './paged/stock.js';
 export { copyOfHeap, type Fault, Survey } from './paged/survey.js';
+export { type CountingHeap, isWeak, type TracingHeap, type WeakHeap } from './paged/weak.js';
 export * from './slots.js';
 export { trackWorkers, type WorkerWatch, watchWorker } from './workers.js';

@@ -34,17 +34,15 @@ export class UnsupportedValueError extends TermheapError {
   }
 }
 
-/** A value contains itself, and the store's collector cannot collect cycles. */
+/** A value contains itself, and the store's collector cannot collect cycles, or the value was to be interned. */
 export class CycleError extends TermheapError {
   constructor(
     /** The keys that lead to the reference that closes the cycle. */
     readonly path: readonly unknown[],
+    consequence = "which this store's collector cannot hold. " +
+      'Use createStore({ collector: marksweep }), with marksweep from @termheap/marksweep.',
   ) {
-    super(
-      'ERR_CYCLE',
-      `The value has a cycle at ${formatPath(path)}, which this store's collector cannot hold. ` +
-        'Use createStore({ collector: marksweep }), with marksweep from @termheap/marksweep.',
-    );
+    super('ERR_CYCLE', `The value has a cycle at ${formatPath(path)}, ${consequence}`);
   }
 }
 

@@ -12,7 +12,7 @@
  * would.
  */
 import type { HeapHandle } from '../buffer.js';
-import { ClosedError, InvalidArgumentError, LimitError, ReleasedError } from '../errors.js';
+import { ClosedError, HeapFullError, InvalidArgumentError, LimitError, ReleasedError } from '../errors.js';
 import type { Heap, HeapStats } from '../heap.js';
 import { childCount, HEADER, type Header, type Ref } from '../node.js';
 import { ThreadSlots } from '../slots.js';
@@ -46,6 +46,9 @@ export abstract class PagedHeap implements Heap {
   readonly handle: HeapHandle;
   readonly threadId: number;
   readonly slot: number;
+  /** See `WeakHeap` for these two. */
+  readonly refLimit: number;
+  onFull: ((attempts: number) => boolean) | undefined = undefined;
   protected readonly slots: ThreadSlots;
   protected readonly journal: Journal;
   protected readonly space: Space;
@@ -73,6 +76,7 @@ export abstract class PagedHeap implements Heap {
     this.words = words;
     this.handle = handle;
     this.paged = layout;
+    this.refLimit = layout.top;
     this.slots = dead?.slots ?? new ThreadSlots(words, layout.slotsStart, layout.maxThreads, owner as number);
     this.threadId = this.slots.threadId;
     const slot = dead?.slot ?? this.slots.slot;
@@ -246,6 +250,15 @@ export abstract class PagedHeap implements Heap {
     return ref;
   }
 
+  /** See `CountingHeap`. */
+  dropChildren(ref: Ref): void {
+    const { words } = this;
+    this.checkOpen();
+    this.slow = true;
+    for (let at = ref + childCount(words[ref]); at > ref; at--) if (words[at] > 0) this.drop(at);
+    this.slow = false;
+  }
+
   /** See `RecoverableHeap`. */
   pinData(ref: Ref): void {
     this.pin(ref);
@@ -397,11 +410,24 @@ export abstract class PagedHeap implements Heap {
     const { stock, roots } = this;
     const sizeClass = this.paged.classOf[length + OVERHEAD];
     this.slow = true;
-    if (stock.length(sizeClass) === 0) this.refill(sizeClass);
+    if (stock.length(sizeClass) === 0) this.refillOrSweep(sizeClass);
     const node = stock.peek(sizeClass);
     if (this.words[roots.place(node)] !== 0) roots.vacate(roots.place(node));
     this.slow = false;
     return node as Ref;
+  }
+
+  /** `refill`, with the help of `onFull`. */
+  protected refillOrSweep(sizeClass: number): void {
+    for (let attempts = 0; this.stock.length(sizeClass) === 0; attempts++) {
+      try {
+        this.refill(sizeClass);
+      } catch (error) {
+        if (!(error instanceof HeapFullError && this.onFull?.(attempts))) throw error;
+        this.checkOpen();
+        this.slow = true;
+      }
+    }
   }
 
   /**

@@ -46,7 +46,8 @@ export class Ledger {
   /** The slot's first word. */
   readonly at: number;
   private readonly exact: RecoverableHeap | undefined;
-  private working = false;
+  /** Whether a `begin` has had no `end`. */
+  working = false;
 
   /** `settle` finishes the open entries of every table. */
   constructor(
