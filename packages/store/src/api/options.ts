@@ -13,6 +13,8 @@ export interface StoreOptions extends HeapOptions {
   readonly maxTickets?: number;
   /** How many cells there can be, at most 1,048,576. Default 4,096. */
   readonly maxCells?: number;
+  /** How many maps there can be, at most 65,536. Default 1,024, and one for each KiB of a heap below 1 MiB. */
+  readonly maxMaps?: number;
   /** Lets a `HeapFullError` name the calls that hold the heap, in any thread. Making a term then takes a stack trace. */
   readonly trace?: boolean;
 }
@@ -40,11 +42,13 @@ export function checkOptions(options: OpenOptions): void {
   }
 }
 
-export function resolveOptions(options: StoreOptions, maxThreads: number): Settings {
+export function resolveOptions(options: StoreOptions, maxThreads: number, capacityBytes = 2 ** 28): Settings {
   return {
     maxSymbols: checkInteger('maxSymbols', options.maxSymbols ?? 2 ** 16, 1, MAX_SYMBOLS),
     maxTickets: checkInteger('maxTickets', options.maxTickets ?? 2 ** 20, 1, MAX_TICKETS),
     maxCells: checkInteger('maxCells', options.maxCells ?? 2 ** 12, 1, MAX_CELLS),
+    maxMaps: checkInteger('maxMaps', options.maxMaps ?? Math.min(2 ** 10, Math.ceil(capacityBytes / 1024)), 1, 2 ** 16),
+    heapWords: Math.ceil(capacityBytes / 4),
     maxThreads,
     identityHigh: randomWord(),
     identityLow: randomWord(),

@@ -1,5 +1,6 @@
 /** What looks at a whole store, its heap and all its tables: `stats`, `verify` and `repair`. */
 import { type HeapStats, InvalidArgumentError } from '@termheap/core';
+import { repairMaps, verifyMaps } from '../shared/map-upkeep.js';
 import type { Context } from '../thread/context.js';
 import { rawTicket } from './tickets.js';
 import type { Ticket } from './types.js';
@@ -9,15 +10,24 @@ export interface StoreStats extends HeapStats {
   readonly tickets: number;
   readonly symbols: number;
   readonly cells: number;
+  readonly maps: number;
 }
 
-export function statsOf({ heap, tickets, symbols, cellNames }: Context): StoreStats {
-  return { ...heap.stats(), tickets: tickets.countOpen(), symbols: symbols.names.count(), cells: cellNames.count() };
+export function statsOf({ heap, tickets, symbols, cellNames, mapNames }: Context): StoreStats {
+  return {
+    ...heap.stats(),
+    tickets: tickets.countOpen(),
+    symbols: symbols.names.count(),
+    cells: cellNames.count(),
+    maps: mapNames.count(),
+  };
 }
 
 export function verifyStore(context: Context): void {
   context.symbols.names.verify();
   context.cellNames.verify();
+  context.mapNames.verify();
+  verifyMaps(context.maps, context.mapNames.count());
   context.cells.verify(context.cellNames.count());
   context.heap.verify(context.pins());
 }
@@ -33,6 +43,7 @@ export function repairStore(context: Context, tickets: Iterable<Ticket | number>
   }
   // The tables first: once the heap has dropped a pin, nothing may be left that would remove it again.
   for (let slot = context.membership.tables.ledger.slotsUsed() - 1; slot >= 0; slot--) context.tickets.repair(slot);
+  repairMaps(context.maps, context.mapNames.count());
   context.cells.repair(context.cellNames.count());
   context.heap.repair(context.pins());
 }

@@ -1,7 +1,7 @@
 /**
  * The store's own shared buffer, beside the collector's heap. It holds nodes only by the heap's `pin` and `unpin`.
  *
- *   header | symbol names | cell names | tickets | cells | boxes | ledgers | slots
+ *   header | symbol names | cell names | map names | maps | tickets | cells | boxes | ledgers | slots
  *
  * All of it is reserved at once and touched from the front of each area, so a large capacity costs nothing until used.
  *
@@ -12,6 +12,7 @@ import { Areas, type BufferFormat } from '@termheap/core';
 import { type BoxLayout, layoutBoxes } from './boxes.js';
 import { type CellLayout, layoutCells } from './cells.js';
 import { type LedgerLayout, layoutLedgers } from './ledger.js';
+import { layoutMaps, type MapLayout } from './map-layout.js';
 import { layoutNames, type NameLayout } from './names.js';
 import { layoutTickets, type TicketLayout } from './tickets.js';
 
@@ -23,6 +24,8 @@ const SETTINGS = [
   'maxSymbols',
   'maxTickets',
   'maxCells',
+  'maxMaps',
+  'heapWords',
   'maxThreads',
   'identityHigh',
   'identityLow',
@@ -43,6 +46,8 @@ export function settingsFromWords(words: readonly number[]): Settings {
 export interface Layout {
   readonly symbolNames: NameLayout;
   readonly cellNames: NameLayout;
+  readonly mapNames: NameLayout;
+  readonly maps: MapLayout;
   readonly tickets: TicketLayout;
   readonly cells: CellLayout;
   readonly boxes: BoxLayout;
@@ -53,11 +58,13 @@ export interface Layout {
   readonly words: number;
 }
 
-export function layoutOf({ maxSymbols, maxTickets, maxCells, maxThreads }: Settings): Layout {
+export function layoutOf({ maxSymbols, maxTickets, maxCells, maxMaps, heapWords, maxThreads }: Settings): Layout {
   const areas = new Areas();
   return {
     symbolNames: layoutNames(areas, maxSymbols, maxThreads),
     cellNames: layoutNames(areas, maxCells, maxThreads),
+    mapNames: layoutNames(areas, maxMaps, maxThreads),
+    maps: layoutMaps(areas, maxMaps, maxThreads, heapWords),
     tickets: layoutTickets(areas, maxTickets),
     cells: layoutCells(areas, maxCells),
     boxes: layoutBoxes(areas, maxCells, maxThreads),

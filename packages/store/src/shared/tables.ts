@@ -5,17 +5,20 @@ import { Boxes } from './boxes.js';
 import { CellTable } from './cells.js';
 import type { Layout } from './layout.js';
 import { Ledger } from './ledger.js';
+import { Maps } from './maps.js';
 import { TicketTable } from './tickets.js';
 
 export class Tables {
   readonly ledger: Ledger;
   readonly tickets: TicketTable;
   readonly cells: CellTable;
+  readonly maps: Maps;
   private readonly boxes: Boxes;
 
   constructor(words: Int32Array, layout: Layout, heap: Heap, slot: number) {
     this.ledger = new Ledger(words, layout.ledgers, heap, slot, () => this.settle());
     this.tickets = new TicketTable(words, layout.tickets, this.ledger);
+    this.maps = new Maps(words, layout.maps, this.ledger);
     this.boxes = new Boxes(words, layout.boxes, this.ledger);
     this.cells = new CellTable(words, layout.cells, this.boxes, this.ledger);
   }
@@ -29,9 +32,11 @@ export class Tables {
 
   /** At most one entry is open, and it counts pins from its own mark. So that one goes before any that these begin. */
   private settle(): void {
+    this.maps.settleBusy();
     this.boxes.settleBusy();
     this.tickets.settle();
     this.boxes.leaveAll();
+    this.maps.settle();
   }
 }
 

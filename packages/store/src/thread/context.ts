@@ -1,6 +1,8 @@
 import { ClosedError, type Heap, type HeapHandle, openBuffer, type Ref } from '@termheap/core';
 import type { CellTable } from '../shared/cells.js';
 import { FORMAT, layoutOf, settingsFromWords } from '../shared/layout.js';
+import { mapPins } from '../shared/map-upkeep.js';
+import type { Maps } from '../shared/maps.js';
 import { NameTable } from '../shared/names.js';
 import { Symbols } from '../shared/symbols.js';
 import { Membership } from '../shared/tables.js';
@@ -20,6 +22,8 @@ export class Context {
   readonly tickets: TicketTable;
   readonly cellNames: NameTable;
   readonly cells: CellTable;
+  readonly mapNames: NameTable;
+  readonly maps: Maps;
   readonly cache: ReadCache;
   readonly leases: Leases = new Leases(this);
   readonly membership: Membership;
@@ -45,6 +49,8 @@ export class Context {
     this.hashSeed = hashSeed;
     this.symbols = new Symbols(new NameTable(words, layout.symbolNames, 'maxSymbols', this.slot));
     this.tickets = this.membership.tables.tickets;
+    this.mapNames = new NameTable(words, layout.mapNames, 'maxMaps', this.slot);
+    this.maps = this.membership.tables.maps;
     this.cellNames = new NameTable(words, layout.cellNames, 'maxCells', this.slot);
     this.cells = this.membership.tables.cells;
   }
@@ -53,8 +59,10 @@ export class Context {
     if (this.closed) throw new ClosedError('This thread has closed the store.');
   }
 
-  /** What tickets and cells hold. Only on a quiet store. */
+  /** What tickets, cells and maps hold. Only on a quiet store. */
   pins(): Ref[] {
-    return this.tickets.pins().concat(this.cells.pins(this.cellNames.count()));
+    return this.tickets
+      .pins()
+      .concat(this.cells.pins(this.cellNames.count()), mapPins(this.maps, this.mapNames.count()));
   }
 }
