@@ -16,6 +16,7 @@ const { LENGTH_MASK: STACK_MASK, TRIAL } = STOCK;
 // V8 does not fold an imported binding.
 const { isUnique } = counts;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
+const DEEP = 256;
 const CLASS_BITS = 5;
 const CLASS_MASK = 2 ** CLASS_BITS - 1;
 
@@ -27,6 +28,11 @@ export class Batch {
   classes = 0;
   /** The class whose stock was too full to go on, or -1. */
   full = -1;
+  /**
+   * Whether the last child goes first. That is the reverse of the order of building, so cells come out of the stock as
+   * they lay, side by side. But a list leaves all its elements waiting that way, and so a deep term takes the other order.
+   */
+  private backwards = true;
   private left = 0;
   /** Per length of node: where its stock starts, and that stock's capacity and class. */
   private readonly stocks = new Int32Array(LENGTH_MASK + 1);
@@ -55,10 +61,14 @@ export class Batch {
     words[hand] = length;
   }
 
-  /** Clears from a unique node until `budget` nodes and edges are done, and returns what is left of that. */
-  run(first: number, budget: number): number {
+  /**
+   * Clears from a unique node until `budget` nodes and edges are done, and returns what is left of that.
+   * `depth` is how many nodes of the same term wait in the lot.
+   */
+  run(first: number, budget: number, depth = 0): number {
     const { words } = this;
     this.left = budget;
+    this.backwards = depth < DEEP;
     this.waiting = 0;
     let node = first;
     while (node !== 0 && this.left > 0) {
@@ -82,11 +92,12 @@ export class Batch {
     return this.left;
   }
 
-  /** Returns the node to go on with, or 0. That is the first child, so that a list leaves few nodes waiting. */
+  /** Returns the node to go on with, or 0. */
   private clearChildren(node: number, children: number): number {
     const { words, pending } = this;
     let waiting = this.waiting | 0;
-    for (let at = node + children; at > node; at--) {
+    const step = this.backwards ? 1 : -1;
+    for (let i = children, at = this.backwards ? node + 1 : node + children; i > 0; i--, at += step) {
       const child = words[at];
       if (!(child > 0)) continue;
       if (isUnique(words, child)) pending[waiting++] = child;
@@ -110,10 +121,11 @@ export class Batch {
     let top = from | 0;
     let waiting = this.waiting | 0;
     let node = first | 0;
+    const sooner = this.backwards ? shape : 1;
     do {
       words[++top] = node;
-      const child = words[node + 1];
-      const other = shape === 2 ? words[node + 2] : 0;
+      const child = words[node + sooner];
+      const other = shape === 2 ? words[node + 3 - sooner] : 0;
       node = 0;
       if (other > 0) {
         if (isUnique(words, other)) node = other;

@@ -35,6 +35,8 @@ export class Garbage {
   /** Whether a thief took the lot before this thread got anything out of it. */
   private robbed = false;
   private handOvers = 0;
+  /** The least length of the lot since something was parked. What lies above that belongs to one term. */
+  private shallowest = 0;
 
   constructor(
     private readonly words: Int32Array,
@@ -76,13 +78,14 @@ export class Garbage {
     batch.full = -1;
     while (kept > 0 && left > 0 && batch.waiting === 0) {
       const node = words[side + kept--];
-      if (isUnique(words, node)) left = batch.run(node, left);
+      if (isUnique(words, node)) left = batch.run(node, left, kept - this.shallowest);
       else {
         batch.carry(node);
         left--;
       }
     }
     const { full } = batch;
+    this.shallowest = Math.min(this.shallowest, kept);
     this.robbed = !lot.post(kept, batch.pending, 0, batch.waiting, false);
     this.conclude(!this.robbed, batch.classes);
     this.blocked = shed && full >= 0 && left === this.batchWork && !this.robbed && !stock.shed(full, 0);
@@ -217,6 +220,7 @@ export class Garbage {
       posted = lot.post(lot.length, words, hand + 1, end, mayBePrivate);
       if (posted) words[hand] = 0;
     }
+    this.shallowest = lot.length;
     words[entries + PARKING] = 0;
   }
 

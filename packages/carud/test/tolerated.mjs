@@ -26,8 +26,8 @@ export const CARUD_READS = [
   ...inFile('carud/dist/batch.js', [
     'const shape = words[node] & SHAPE_MASK;',
     'const child = words[at];',
-    'const child = words[node + 1];',
-    'words[node + 2] : 0;',
+    'const child = words[node + sooner];',
+    'words[node + 3 - sooner] : 0;',
     '(words[node] & SHAPE_MASK) === shape',
   ]),
   ...inFile('carud/dist/lot.js', ['const length = words[side];', 'words[to + i] = words[side + i];']),

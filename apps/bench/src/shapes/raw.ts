@@ -49,6 +49,31 @@ function binary({ words, build2, release }: Raw, { symbols, leaves }: Codes, nod
   return { make: (seed) => make(0, seed), sum, drop: release };
 }
 
+function quad({ words, build, release }: Raw, { symbols, leaves }: Codes, nodes: number): Terms<Ref> {
+  const header = symbols[4] as Header;
+  const children = new Int32Array(4);
+  function make(i: number, seed: number): Ref {
+    const first = 4 * i + 1;
+    const a = first < nodes ? make(first, seed) : leaves[(first + seed) & SEED_MASK];
+    const b = first + 1 < nodes ? make(first + 1, seed) : leaves[(first + 1 + seed) & SEED_MASK];
+    const c = first + 2 < nodes ? make(first + 2, seed) : leaves[(first + 2 + seed) & SEED_MASK];
+    children[3] = first + 3 < nodes ? make(first + 3, seed) : leaves[(first + 3 + seed) & SEED_MASK];
+    children[0] = a;
+    children[1] = b;
+    children[2] = c;
+    return build(header, children, 0);
+  }
+  function sum(node: number): number {
+    const a = words[node + 1];
+    const b = words[node + 2];
+    const c = words[node + 3];
+    const d = words[node + 4];
+    const left = (a > 0 ? sum(a) : a) + (b > 0 ? sum(b) : b);
+    return (words[node] + left + (c > 0 ? sum(c) : c) + (d > 0 ? sum(d) : d)) | 0;
+  }
+  return { make: (seed) => make(0, seed), sum, drop: release };
+}
+
 function wide({ words, build, release }: Raw, { symbols, leaves }: Codes, shape: Shape): Terms<Ref> {
   const { nodes } = shape;
   const firsts = firstChildren(shape);
@@ -102,5 +127,6 @@ export function rawTerms(raw: Raw, codes: Codes, shape: Shape): Terms<Ref> {
   const { kind, nodes } = shape;
   if (kind === '1') return chain(raw, codes, nodes);
   if (kind === '2' || kind === 'handover') return binary(raw, codes, nodes);
+  if (kind === '4') return quad(raw, codes, nodes);
   return kind === 'list' ? list(raw, codes, nodes) : wide(raw, codes, shape);
 }

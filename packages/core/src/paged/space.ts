@@ -39,6 +39,8 @@ export class Space {
   first = 0;
   private bits = 0;
   private hinted = NONE;
+  /** Its state before it was borrowed. */
+  private found = 0;
   private smallDraws = 0;
   private spacious: boolean;
   private knownClaims: number;
@@ -95,6 +97,7 @@ export class Space {
     words[this.pageAt] = page + 1;
     if (!cas(words, at, state, ~((state & ~LOW_MASK) | this.slot))) return false;
     this.spacious &&= page < this.layout.pages * SPACIOUS_SHARE;
+    this.found = state;
     this.enter(page, sizeClass === NONE ? this.classOf(state) : NONE);
     return true;
   }
@@ -164,7 +167,7 @@ export class Space {
 
   /** Gives the borrowed page back. This publishes the thread's plain writes to its bits and its gaps. */
   giveBack(): void {
-    const { pageWords, page } = this;
+    const { pageWords } = this;
     let free = 0;
     let longest = 0;
     for (let start = this.nextGap(0); start < pageWords; ) {
@@ -173,10 +176,21 @@ export class Space {
       longest = Math.max(longest, end - start);
       start = this.nextGap(end);
     }
-    const state = ((pageWords - free) << USED_SHIFT) | (pageWords - longest);
-    Atomics.store(this.words, this.layout.statesStart + page, state);
-    const sizeClass = this.largestClass[longest];
-    if (sizeClass !== NONE && sizeClass !== this.hinted) this.hints.add(sizeClass * this.layout.hintSpan + page);
+    this.leave(pageWords - free, longest);
+  }
+
+  /** `giveBack` for a page in which nothing has changed but that the offsets from `start` to `end` became a gap. */
+  giveBackAround(start: number, end: number): void {
+    const { words, bits, pageWords, found } = this;
+    let first = 0;
+    for (let index = start >> 5, mask = ~(-1 << start); index >= 0; index--, mask = -1) {
+      const below = words[bits + index] & mask;
+      if (below === 0) continue;
+      first = index * 32 + 32 - Math.clz32(below);
+      break;
+    }
+    const longest = Math.max(pageWords - (found & LOW_MASK), this.nextCell(end) - first);
+    this.leave((found >> USED_SHIFT) - (end - start), longest);
   }
 
   /** In the borrowed page: the first offset from `offset` on that lies in a gap, or the size of a page. */
@@ -237,6 +251,13 @@ export class Space {
       start = this.next(bits, end, -1);
     }
     return total;
+  }
+
+  private leave(used: number, longest: number): void {
+    const { layout, page } = this;
+    Atomics.store(this.words, layout.statesStart + page, (used << USED_SHIFT) | (this.pageWords - longest));
+    const sizeClass = this.largestClass[longest];
+    if (sizeClass !== NONE && sizeClass !== this.hinted) this.hints.add(sizeClass * layout.hintSpan + page);
   }
 
   private enter(page: number, hinted: number): void {

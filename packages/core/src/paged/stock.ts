@@ -104,22 +104,27 @@ export class Stock {
     const start = this.starts[sizeClass];
     const size = this.sizes[sizeClass];
     const length = words[start];
-    let page = -1;
-    let borrowed = false;
     let left = length;
-    for (let at = start + length; at > start && left > keep; at--) {
-      const cell = words[at] - WORDS;
-      if (space.pageOf(cell) !== page) {
-        if (borrowed) space.giveBack();
-        page = space.pageOf(cell);
-        borrowed = space.borrow(page);
+    for (let at = start + length; at > start && left > keep; ) {
+      const page = space.pageOf(words[at]);
+      const borrowed = space.borrow(page);
+      let lowest = this.pageWords;
+      let highest = 0;
+      let cells = 0;
+      for (; at > start && left > keep && space.pageOf(words[at]) === page; at--) {
+        if (!borrowed) continue;
+        const offset = words[at] - WORDS - space.first;
+        space.mark(offset, offset + size, false);
+        words[at] = 0;
+        lowest = Math.min(lowest, offset);
+        highest = Math.max(highest, offset + size);
+        cells++;
+        left--;
       }
-      if (!borrowed) continue;
-      space.mark(cell - space.first, cell - space.first + size, false);
-      words[at] = 0;
-      left--;
+      // To measure one gap is much cheaper than to measure all those of a page.
+      if (highest - lowest === cells * size) space.giveBackAround(lowest, highest);
+      else if (borrowed) space.giveBack();
     }
-    if (borrowed) space.giveBack();
     if (left < length) this.closeUp(start);
     return left < length;
   }
