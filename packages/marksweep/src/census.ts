@@ -1,81 +1,53 @@
-/** Who holds which cell: the readings of the whole heap on which stats, inspect, verify and repair rest. */
-import { type HeapMap, type HeapStats, lowestBit, Reserve, RootTable } from '@termheap/core';
-import { NODE } from './layout.js';
+/** Readings of the whole heap, for `inspect`, `verify` and `repair`. */
+import { type HeapMap, lowestBit } from '@termheap/core';
+import { PREFIX } from '@termheap/core/internal';
 import { MARK } from './marks.js';
 import type { Parts } from './parts.js';
-import { PHASE, roundOf } from './rounds.js';
+import { PHASE } from './rounds.js';
+import { limboIn, mortalIn, STATUS } from './spots.js';
 
 const STATES = Object.freeze(['untouched', 'free', 'private', 'grey', 'black', 'limbo'] as const);
 
-/** Every root entry of every thread, and all that is in a mailbox. */
-export function heldReferences({ words, layout, slots, mail }: Parts): number[] {
-  return slots
-    .taken()
-    .flatMap((slot) => new RootTable(words, layout.roots, slot).entries())
-    .concat(mail.all());
-}
-
-export function reserves({ words, layout, pages, slots }: Parts): Reserve[] {
-  return slots.taken().map((slot) => new Reserve(words, layout, pages, slot));
-}
-
-/** Whether a node has its bit in the bitmap at `start`. */
-export function hasBit({ words, spots }: Parts, start: number, node: number): boolean {
-  const spot = spots.of(node);
-  return (Atomics.load(words, start + (spot >> 5)) & (1 << spot)) !== 0;
-}
-
-/** Calls `visit` for each cell of the pages in use that is free, or for each that is not. */
-export function forEachCell({ pages, layout }: Parts, free: boolean, visit: (node: number) => void): void {
-  const { groups } = layout.pages;
-  for (let page = pages.touched() - 1; page >= 0; page--) {
-    const sizeClass = pages.classOfPage(page);
-    for (let group = page * groups; sizeClass >= 0 && group < (page + 1) * groups; group++) {
-      const chosen = free ? pages.freeBits(group) : pages.cellBits(group, sizeClass) & ~pages.freeBits(group);
-      for (let bits = chosen; bits !== 0; bits &= bits - 1) {
-        visit(pages.addressOf(group * 32 + lowestBit(bits), sizeClass) + NODE.PREFIX);
-      }
-    }
+/** The nodes of a page that `pick` finds in its words of status, in ascending order. */
+export function nodesOfPage({ layout, spots }: Parts, page: number, pick: (status: number) => number): number[] {
+  const nodes: number[] = [];
+  for (let index = page * layout.bitWords; index < (page + 1) * layout.bitWords; index++) {
+    const status = spots.read(index);
+    for (let bits = pick(status); bits !== 0; bits &= bits - 1)
+      nodes.push(spots.nodeAt(index, lowestBit(bits), status));
   }
+  return nodes;
 }
 
-export function heapStats(parts: Parts): HeapStats {
-  const { sizes, pages, pageWords } = parts.layout.pages;
-  const held = reserves(parts);
-  let used = parts.pages.takenWords();
-  for (const reserve of held) {
-    for (const [sizeClass, size] of sizes.entries()) used -= size * reserve.length(sizeClass);
-  }
-  return {
-    usedBytes: Math.max(0, used) * 4,
-    capacityBytes: pages * pageWords * 4,
-    peakBytes: parts.pages.touched() * pageWords * 4,
-    threads: held.length,
-    maxThreads: parts.layout.maxThreads,
-  };
+export function mortalOrLimboIn(status: number): number {
+  return mortalIn(status) | limboIn(status);
 }
 
+/** A reserved cell shows as private. While other threads work, the picture is an estimate. */
 export function heapMap(parts: Parts, count: number): HeapMap {
-  const { cellsStart, pages, pageWords } = parts.layout.pages;
+  const { space, sweeper } = parts;
+  const { cellsStart, pages, pageWords } = parts.layout;
   const state = parts.rounds.peek();
+  const touched = space.touched();
   const cells = new Uint8Array(count);
-  for (let i = 0; i < count; i++) {
-    cells[i] = STATES.indexOf(stateAt(parts, cellsStart + Math.floor((i * pages * pageWords) / count), state));
+  let listed = -1;
+  let nodes: number[] = [];
+  for (let i = 0, next = 0; i < count; i++) {
+    const address = cellsStart + Math.floor((i * pages * pageWords) / count);
+    const page = space.pageOf(address);
+    if (page >= touched) break;
+    if (page !== listed) [listed, nodes, next] = [page, nodesOfPage(parts, page, mortalOrLimboIn), 0];
+    while (next < nodes.length && nodes[next] - PREFIX.WORDS <= address) next++;
+    const node = next === 0 ? 0 : nodes[next - 1];
+    const isPublic = node !== 0 && address < node - PREFIX.WORDS + sweeper.sizeOf(node);
+    cells[i] = STATES.indexOf(!space.isUsed(address) ? 'free' : isPublic ? colourOf(parts, node, state) : 'private');
   }
   return { states: STATES, cells };
 }
 
-/** Reads only bitmaps, so it races with nobody. A reserved cell shows as private. */
-function stateAt(parts: Parts, address: number, state: number): (typeof STATES)[number] {
-  const { words, layout, pages, spots } = parts;
-  const sizeClass = pages.classOfPage(pages.pageOf(address));
-  if (sizeClass < 0) return 'untouched';
-  const number = pages.numberOf(address, sizeClass);
-  if ((pages.cellBits(number >> 5, sizeClass) & ~pages.freeBits(number >> 5) & (1 << number)) === 0) return 'free';
-  const node = pages.addressOf(number, sizeClass) + NODE.PREFIX;
-  if (!hasBit(parts, layout.mortalStart, node)) return hasBit(parts, layout.limboStart, node) ? 'limbo' : 'private';
+function colourOf({ spots, marks }: Parts, node: number, state: number): (typeof STATES)[number] {
+  if (spots.statusOf(node) === STATUS.LIMBO) return 'limbo';
   const spot = spots.of(node);
-  const marks = Atomics.load(words, layout.marksStart + (spot >> 3));
-  const judged = (state & PHASE.MASK) !== PHASE.IDLE && marks >> MARK.ROUND_SHIFT === roundOf(state);
-  return judged && (marks & (1 << (spot & 7))) === 0 ? 'grey' : 'black';
+  const reached = marks.read(spot >> 3, state) & MARK.REACHED & (1 << (spot & 7));
+  return (state & PHASE.MASK) !== PHASE.IDLE && reached === 0 ? 'grey' : 'black';
 }

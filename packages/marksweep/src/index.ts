@@ -1,6 +1,8 @@
-import { type Collector, createBuffer } from '@termheap/core';
+import type { Collector, HeapHandle } from '@termheap/core';
+import { createBuffer, openBuffer } from '@termheap/core/internal';
+import { EagerHeap } from './eager.js';
 import { FORMAT, layoutOf } from './layout.js';
-import { type MarksweepOptions, resolveOptions } from './options.js';
+import { type MarksweepOptions, type Parameters, resolveOptions } from './options.js';
 import { type CollectorLoopOptions, MarksweepHeap } from './paper.js';
 
 export type { Header, HeapHandle, HeapMap, HeapStats, Ref } from '@termheap/core';
@@ -9,6 +11,11 @@ export type { CollectorLoopOptions, MarksweepHeap, MarksweepOptions };
 
 type Marksweep = Collector<MarksweepOptions, MarksweepHeap>;
 
+function open(handle: HeapHandle, threadId?: number): MarksweepHeap {
+  const { privateWords } = layoutOf(openBuffer(FORMAT, handle).parameters as Parameters);
+  return privateWords === 0 ? new EagerHeap(handle, threadId) : new MarksweepHeap(handle, threadId);
+}
+
 /** Lock-free parallel mark&sweep, for graphs to which children are only added. It collects cycles. */
 export const marksweep: Marksweep = Object.freeze<Marksweep>({
   name: 'marksweep',
@@ -16,7 +23,7 @@ export const marksweep: Marksweep = Object.freeze<Marksweep>({
   progress: 'lock-free',
   create(options = {}) {
     const parameters = resolveOptions(options);
-    return new MarksweepHeap(createBuffer(FORMAT, layoutOf(parameters).words, parameters), undefined);
+    return open(createBuffer(FORMAT, layoutOf(parameters).words, parameters));
   },
-  open: (handle, threadId) => new MarksweepHeap(handle, threadId),
+  open,
 });

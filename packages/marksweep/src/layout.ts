@@ -1,65 +1,58 @@
 /**
  * The memory of a marksweep heap, and its invariants. `verify` checks these same ones.
  *
- * A node, in a cell of a page (see core's `Pages`):
+ * Core lays out the pages, the stocks and the roots (its paged/layout.ts), and the two words before a node's header:
  *
- *   ref - 2    ref - 1    ref       ref + 1 ...
- *   count      owner      header    children, or data
+ *              ref - 2                         ref - 1
+ *   private    references beyond the first     its maker's stamp, which is even
+ *   public     SEALED or OPEN (doubts.ts)      the count of its pins, which is odd (core's paged/lanes.ts)
  *
- * A node is *private* while `owner` names a slot: only that thread can reach it, and no collector looks at it. Once it is
- * *public* it stays so until a round frees it. `count` is the paper's srcnt, and a public node with a count is a source.
+ * Only its maker can reach a private node, and no collector looks at it. A public node stays until a round frees it, and
+ * the references to it are not counted in it. The paper's sources are the nodes with a pin, and those that these name:
  *
- * Beside the pages lie bitmaps with one *spot* for each four words, so that a node finds its bits without its class:
+ *   holds!     per thread, each public node that its roots or private nodes refer to (holds.ts)
+ *   mail!      per pair of slots
+ *   passage!   per slot, the node that a reaper may have to look at (rounds.ts)
  *
- *   sources    the node has had a count since it became public: where the first phase looks
- *   mortal     the node is public, and a sweep may free it
- *   limbo      the node is garbage, and waits for a collector to leave its page
- *   marks      round (16 bits) | scanned (8 spots) | reached (8 spots)
+ * Beside the pages lie two tables with one *spot* for each four words, and eight spots in a word:
+ *
+ *   status!    per spot: what the node there is to a round | where in the spot it starts (spots.ts)
+ *   marks!     round (16 bits) | scanned (8 spots) | reached (8 spots)
  *
  * In the paper's colours, a mortal node is grey until it is reached in the current round, and then black.
  *
  *   M1  nothing that a root, pin or mailbox reaches is free, reserved or in limbo                  (the paper's I1)
- *   M2  count(n) >= root entries for n + pins of n + mailboxes with n + edges to n from private nodes          (I5)
- *       The two are equal unless an operation is under way or was cut short.
- *   M3  a public node has no private child, and a mortal one has its source bit if M2 gives it a count
- *   M4  a free or reserved cell is in no bitmap, and in one place only
- *   M5  a node lies at a cell of the smallest class that fits its header
+ *   M2  a private node counts the roots and edges that refer to it, and a public one its pins; a thread holds each
+ *       public node that one of its roots or private nodes refers to                                           (I5)
+ *   M3  a public node is mortal, has no private child, and is listed if it has a pin
+ *   M4  a free or reserved cell has no status and is in one place only, and a page's state agrees with its bits
+ *   M5  a node lies within one page, in a cell of the smallest class that fits its header, and no two cells overlap
  *   M6  a mark word belongs to the current round or the one before, or has never been written               (I13)
  */
-import {
-  Areas,
-  type BufferFormat,
-  layoutPages,
-  layoutReserves,
-  layoutRoots,
-  type PageLayout,
-  type ReserveLayout,
-  type RootLayout,
-} from '@termheap/core';
+import { Areas, type BufferFormat, JOURNAL, layoutPaged, type PagedLayout } from '@termheap/core/internal';
 import type { Parameters } from './options.js';
 
-export const FORMAT: BufferFormat = { kind: 'marksweep', version: 1 };
+export const FORMAT: BufferFormat = { kind: 'marksweep', version: 2 };
 
-export const NODE = Object.freeze({
-  COUNT: -2,
-  OWNER: -1,
-  /** From the start of a cell to its reference. */
-  PREFIX: 2,
-  /** The words of a node besides its children. */
-  OVERHEAD: 3,
-} as const);
-
-/** The values of `owner`. During a publication it is the complement of the node's place in the batch, and counts as OPEN. */
-export const OWNERS = Object.freeze({
-  /** Public, and none of its children will change. */
+/** The first word of a public node. Both values lie outside the bits that core counts with. */
+export const EDGES = Object.freeze({
+  /** None of its children will change. */
   SEALED: 0,
-  /** Public, and published with a child of 0, which may be set later: collectors read its children atomically. */
-  OPEN: 1,
-  /** Plus the slot. */
-  PRIVATE: 2,
+  /** It was published with a child of 0, which may be set later: collectors read its children atomically. */
+  OPEN: 2 ** 27,
 } as const);
 
-/** What a slot tells the other collectors, on a cache line of its own. */
+/** marksweep's entries in a slot's journal. */
+export const ENTRY = Object.freeze({
+  /** The first of a chain of private nodes that nothing refers to. See nursery.ts. */
+  DYING: JOURNAL.FREE,
+  /** The top of a publication that can no longer be undone, negated once all of it is safe from the sweep. */
+  PUBLISHING: JOURNAL.FREE + 1,
+  /** Not 0 while the journal's reference in passage is counted as a pin. */
+  PINNED: JOURNAL.FREE + 2,
+} as const);
+
+/** What a slot tells the collectors, on a cache line of its own. */
 export const NOTICE = Object.freeze({
   /** The round that it last worked in. */
   ROUND: 0,
@@ -67,65 +60,72 @@ export const NOTICE = Object.freeze({
   PAGE: 1,
   /** Counts the batches of marks that it has written. */
   BATCHES: 2,
+  /** A node that must stay, or 0. */
+  PASSAGE: 3,
   STRIDE: 16,
 } as const);
 
-export interface Layout extends ReserveLayout {
-  readonly maxThreads: number;
+export interface Layout extends PagedLayout {
   readonly thresholdWords: number;
   readonly privateWords: number;
-  readonly pages: PageLayout;
-  readonly roots: RootLayout;
-  readonly slotsStart: number;
   readonly mailStart: number;
+  /** One more than the highest slot that has ever sent anything. */
+  readonly senders: number;
   /** The paper's shRnd, with the phase. See rounds.ts. */
   readonly state: number;
-  /** One more than the highest slot that has ever been taken. */
-  readonly slotsUsed: number;
-  readonly noticesStart: number;
+  /** Counts them, and wraps. */
+  readonly roundsEnded: number;
+  readonly postsStart: number;
   /** Words handed out since the last round, and words that survived it. Only the timing of rounds rests on them. */
   readonly drawn: number;
   readonly survived: number;
-  /** Per page, the last phase in which a collector began or finished it. */
-  readonly stampsStart: number;
-  /** Per page: the words in each of the three bitmaps, and the mark words, of which a tiny page uses only the first. */
-  readonly bitWords: number;
-  readonly markWords: number;
-  readonly sourcesStart: number;
-  readonly mortalStart: number;
-  readonly limboStart: number;
+  /** Per page, and then per sheet of holds: the last phase in which a collector began or finished it. */
+  readonly turnsStart: number;
+  /** A page has `bitWords` words in each of these two. */
+  readonly statusStart: number;
   readonly marksStart: number;
+  /** Holds lie on sheets of `chunkWords` words. `sheetsUsed` is one more than the highest that has ever been taken. */
+  readonly sheets: number;
+  readonly sheetsUsed: number;
+  readonly sheetOwnersStart: number;
+  readonly sheetsStart: number;
   /** The size of the buffer. */
   readonly words: number;
 }
 
+/** Up to this many words of cells, addresses are plentiful, and there is room for two holds on every node. */
+const ROOMY_WORDS = 2 ** 28;
+
 export function layoutOf(parameters: Parameters): Layout {
-  const [pageCount, pageWords, maxThreads, thresholdWords, privateWords, reserveSize] = parameters;
+  const [pages, pageWords, maxThreads, thresholdWords, privateWords, reserveSize] = parameters;
   const areas = new Areas();
-  // The pages come first, which keeps references small.
-  const pages = layoutPages(areas, pageCount, pageWords);
-  const bitWords = Math.ceil(pageWords / 4 / 32);
+  const paged = layoutPaged(areas, { pages, pageWords, maxThreads, reserveSize });
+  const sheets = paged.chunks * (pages * pageWords <= ROOMY_WORDS ? 2 : 1);
   return {
-    maxThreads,
+    ...paged,
     thresholdWords,
     privateWords,
-    pages,
-    roots: layoutRoots(areas, maxThreads, (pageCount * pageWords) / pages.sizes[0]),
-    slotsStart: areas.take(maxThreads),
     mailStart: areas.take(maxThreads * maxThreads),
+    senders: areas.take(1),
     state: areas.take(1),
-    slotsUsed: areas.take(1),
-    noticesStart: areas.take(maxThreads * NOTICE.STRIDE),
+    roundsEnded: areas.take(1),
+    postsStart: areas.take(maxThreads * NOTICE.STRIDE),
     drawn: areas.take(1),
     survived: areas.take(1),
-    stampsStart: areas.take(pageCount),
-    bitWords,
-    markWords: Math.ceil(pageWords / 4 / 8),
-    sourcesStart: areas.take(pageCount * bitWords),
-    mortalStart: areas.take(pageCount * bitWords),
-    limboStart: areas.take(pageCount * bitWords),
-    marksStart: areas.take(pageCount * bitWords * 4),
-    ...layoutReserves(areas, maxThreads, pages.sizes, reserveSize),
+    turnsStart: areas.take(pages + sheets),
+    statusStart: areas.take(pages * paged.bitWords),
+    marksStart: areas.take(pages * paged.bitWords),
+    sheets,
+    sheetsUsed: areas.take(1),
+    sheetOwnersStart: areas.take(sheets),
+    sheetsStart: areas.take(sheets * paged.chunkWords),
     words: areas.words,
   };
+}
+
+/** Raises a high-water mark. */
+export function raise(words: Int32Array, at: number, value: number): void {
+  for (let seen = Atomics.load(words, at); seen < value; seen = Atomics.load(words, at)) {
+    Atomics.compareExchange(words, at, seen, value);
+  }
 }

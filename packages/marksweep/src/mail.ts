@@ -1,13 +1,16 @@
 /**
  * The paper's Mbox: one word for each pair of slots. Only the sender fills it and only the receiver empties it.
- * The reference in it is counted before it is written and uncounted after it is erased, like a pin.
+ * The first phase of a round reads the mailboxes themselves, so a node in one needs no count.
  */
-import type { Layout } from './layout.js';
+import { liftDoubt } from './doubts.js';
+import { type Layout, raise } from './layout.js';
+import type { Marks } from './marks.js';
 
 export class Mail {
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
+    private readonly marks: Marks,
   ) {}
 
   /** What is in a mailbox, or 0. */
@@ -15,30 +18,39 @@ export class Mail {
     return Atomics.load(this.words, this.boxAt(from, to));
   }
 
-  write(from: number, to: number, ref: number): void {
+  /** Puts an immediate, or a public node that the caller can reach, in an empty mailbox. */
+  fill(from: number, to: number, ref: number): void {
+    raise(this.words, this.layout.senders, from + 1);
     Atomics.store(this.words, this.boxAt(from, to), ref);
+    if (ref > 0) liftDoubt(this.words, ref);
   }
 
-  /** Empties each mailbox to a slot, and passes the node in it to `uncount`. May be run again. */
-  drain(to: number, uncount: (node: number) => void): void {
-    for (let from = 0; from < this.layout.maxThreads; from++) {
-      const ref = this.read(from, to);
-      if (ref !== 0) this.write(from, to, 0);
-      if (ref > 0) uncount(ref);
-    }
+  empty(from: number, to: number): void {
+    const ref = this.read(from, to);
+    if (ref > 0) this.marks.beforeLossNow(ref);
+    if (ref !== 0) Atomics.store(this.words, this.boxAt(from, to), 0);
   }
 
-  /** What is in all the mailboxes. */
-  all(): number[] {
-    const refs: number[] = [];
-    for (let box = 0; box < this.layout.maxThreads ** 2; box++) {
-      const ref = Atomics.load(this.words, this.layout.mailStart + box);
-      if (ref !== 0) refs.push(ref);
+  /** Empties each mailbox to a slot. */
+  drain(to: number): void {
+    for (let from = this.senders() - 1; from >= 0; from--) this.empty(from, to);
+  }
+
+  /** The nodes in all the mailboxes. */
+  nodes(): number[] {
+    const nodes: number[] = [];
+    for (let at = this.boxAt(0, 0), end = this.boxAt(this.senders(), 0); at < end; at++) {
+      const ref = Atomics.load(this.words, at);
+      if (ref > 0) nodes.push(ref);
     }
-    return refs;
+    return nodes;
+  }
+
+  private senders(): number {
+    return Atomics.load(this.words, this.layout.senders);
   }
 
   private boxAt(from: number, to: number): number {
-    return this.layout.mailStart + to * this.layout.maxThreads + from;
+    return this.layout.mailStart + from * this.layout.maxThreads + to;
   }
 }

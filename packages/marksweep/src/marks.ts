@@ -5,7 +5,8 @@
  * grey at 108. Every write is a CAS under the paper's guard on `round`, so one from an earlier round changes nothing.
  */
 import type { Layout } from './layout.js';
-import { previousRoundOf, type Rounds, roundOf, sameRound } from './rounds.js';
+import { PHASE, previousRoundOf, type Rounds, roundOf, sameRound } from './rounds.js';
+import type { Spots } from './spots.js';
 
 export const MARK = Object.freeze({
   /** The `reached` bits. Shifted left by `SCANNED_SHIFT` they are the `scanned` bits. */
@@ -15,6 +16,7 @@ export const MARK = Object.freeze({
 } as const);
 
 const { ROUND_SHIFT } = MARK;
+const { GREY, MASK } = PHASE;
 const COLOURS = 2 ** ROUND_SHIFT - 1;
 const UNWRITTEN = 0;
 
@@ -24,6 +26,7 @@ export class Marks {
   constructor(
     private readonly words: Int32Array,
     layout: Layout,
+    private readonly spots: Spots,
     private readonly rounds: Rounds,
   ) {
     this.start = layout.marksStart;
@@ -65,7 +68,25 @@ export class Marks {
   }
 
   /** Marks one node as reached, which leaves it to the second phase to scan. */
-  reach(spot: number, state: number): boolean {
+  reach(node: number, state: number): boolean {
+    const spot = this.spots.of(node);
     return this.addTo(spot >> 3, 1 << (spot & 7), state, 0);
+  }
+
+  /**
+   * Call this before a source is given up, with the state at some moment after it was last needed.
+   *
+   * A round keeps all that was reachable when it began. Its first phase finds the sources one by one, so it would miss one
+   * that is given up before its turn, while a node below it becomes a source after its own. The paper postpones the loss
+   * for that reason. Here the mutator marks the node for the round, and then gives it up at once.
+   */
+  beforeLoss(node: number, seen: number): void {
+    if ((seen & MASK) !== GREY) return;
+    const state = this.rounds.enter();
+    if ((state & MASK) === GREY) this.reach(node, state);
+  }
+
+  beforeLossNow(node: number): void {
+    this.beforeLoss(node, this.rounds.peek());
   }
 }

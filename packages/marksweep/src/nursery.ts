@@ -1,222 +1,193 @@
 /**
- * A thread's private nodes, and the two ways in which they leave: freed by their maker, or published to the collectors.
+ * A thread's private nodes, which it counts and frees by plain writes.
  *
- * Collectors cannot read what a running thread writes plainly, so they do not look at private nodes at all. An edge from
- * one counts as a source, like a root. Private nodes form no cycle, since a link publishes them, so one whose count
- * falls to 0 is garbage and goes straight back to the reserve.
+ * Collectors cannot read what a running thread writes plainly, so they do not look at private nodes at all. Private nodes
+ * form no cycle, since a link publishes them, so one whose last reference goes is garbage, and returns to the stock.
+ *
+ * The journal names a chain of dead nodes, linked through their `local` words. A *run* frees what hangs from the first of
+ * them, until a stock is full, and changes no header or child. One write then replaces that node by those that the run
+ * has left. Only after it do cells leave the stock, or holds go. So after a kill all of a run can be found again from the
+ * chain, and recovery.ts takes it back.
  */
-import { HEADER, type Reserve, type RootTable } from '@termheap/core';
-import { type Layout, NODE, OWNERS } from './layout.js';
-import { MARK, type Marks } from './marks.js';
-import { PHASE, type Rounds } from './rounds.js';
-import type { Sources } from './sources.js';
-import type { Spots } from './spots.js';
+import { HEADER } from '@termheap/core';
+import { PREFIX, type Stock } from '@termheap/core/internal';
+import type { Holds } from './holds.js';
+import { ENTRY, type Layout } from './layout.js';
+import type { Publication } from './publication.js';
+import type { Rounds } from './rounds.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
-const { COUNT, OVERHEAD, OWNER } = NODE;
-const { OPEN, PRIVATE, SEALED } = OWNERS;
+const { COUNTED, LOCAL, OVERHEAD, STATE } = PREFIX;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
-const BLACK = 1 | (1 << MARK.SCANNED_SHIFT);
-/** Work lists longer than this are dropped after use. */
-const KEPT_LENGTH = 2 ** 16;
+/** The state of a freed node, which makes using it an error for as long as its cell lies unused. */
+export const FREED = 0;
+
+/** The state of a node that the caller can reach. Others may be pinning a public one, but that leaves the word odd. */
+export function stateOf(words: Int32Array, node: number): number {
+  const seen = words[node + STATE];
+  return seen;
+}
 
 export class Nursery {
-  /** Words of cells that `limit` does not count as private: those published, and those that it has given up on. */
-  private settledWords = 0;
-  private readonly classOf: Uint8Array;
-  private readonly sizes: Int32Array;
-  /** Copies for the hot path: where the reserves of unary and binary nodes lie, and how many nodes each takes. */
-  private readonly unaries: number;
-  private readonly binaries: number;
-  private readonly smallCapacity: number;
+  /** The words of all the cells that this thread has returned to the pages. */
+  returnedWords = 0;
+  private readonly dying: number;
+  /** Per length of node: where its stock starts, and the last word of it. */
+  private readonly stocks: Int32Array;
+  private readonly ends: Int32Array;
+  /** Of a run: the dead nodes that it has not freed yet, and its edges to public nodes. */
   private readonly pending: number[] = [0];
-  /** Of the running publication: its nodes, and its edges to nodes outside it. */
-  private readonly batch: number[] = [0];
+  private waiting = 0;
   private readonly outer: number[] = [0];
   private outerLength = 0;
 
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
-    private readonly spots: Spots,
+    private readonly stock: Stock,
     private readonly rounds: Rounds,
-    private readonly marks: Marks,
-    private readonly sources: Sources,
-    private readonly reserve: Reserve,
+    private readonly holds: Holds,
+    private readonly publication: Publication,
+    journal: number,
   ) {
-    this.classOf = layout.pages.classOf;
-    this.sizes = Int32Array.from(layout.pages.sizes);
-    this.unaries = reserve.starts[this.classOf[1 + OVERHEAD]];
-    this.binaries = reserve.starts[this.classOf[2 + OVERHEAD]];
-    this.smallCapacity = reserve.capacities[this.classOf[2 + OVERHEAD]];
+    this.dying = journal + ENTRY.DYING;
+    const classes = layout.classOf.subarray(OVERHEAD);
+    this.stocks = Int32Array.from(classes, (sizeClass) => stock.starts[sizeClass]);
+    this.ends = Int32Array.from(classes, (sizeClass) => stock.starts[sizeClass] + stock.capacities[sizeClass]);
   }
 
-  /** Uncounts one reference to a public node, or to a private node of this thread or of one that it is reaping. */
-  drop(node: number): void {
-    if (this.uncount(node)) this.free(node);
-  }
-
-  /** Makes `nodes[0..length)` public, with all that they reach. The caller can reach each of them throughout. */
-  publish(nodes: ArrayLike<number>, length: number): void {
-    const size = this.detach(nodes, length);
-    if (size === 0) return;
-    const { outer } = this;
-    // From here collectors can trace the batch. None of it is mortal until all of it can be traced.
-    this.setBits(this.layout.sourcesStart, size, true);
-    // A later round finds the batch by itself. The running one may have begun too early, and gets it black: it need not
-    // scan it, since the edges that leave the batch were still counted when that round began.
-    const state = this.rounds.enter();
-    if ((state & PHASE.MASK) !== PHASE.IDLE) this.blacken(size, state);
-    this.setBits(this.layout.mortalStart, size, false);
-    for (let i = 0; i < this.outerLength; i++) this.sources.unprotectIn(state, outer[i]);
-    if (size + this.outerLength > KEPT_LENGTH) this.batch.length = outer.length = this.pending.length = 1;
-  }
-
-  /** Once the private nodes have outgrown their limit, publishes those that the newest roots reach. */
-  limit(drawnWords: number, roots: RootTable): void {
-    const held = drawnWords - this.reserve.freedWords;
-    // Reaping frees cells that this thread never drew.
-    this.settledWords = Math.min(this.settledWords, held);
-    if (held - this.settledWords < this.layout.privateWords) return;
+  /** Gives up the reference in a word, and empties the word. */
+  drop(at: number): void {
     const { words } = this;
-    const newest: number[] = [];
-    for (let at = roots.first; at <= roots.first + roots.mask; at += 2) if (words[at] !== 0) newest.push(words[at]);
-    this.publish(newest, newest.length);
-    this.settledWords = held;
+    const node = words[at];
+    if ((stateOf(words, node) & COUNTED) !== 0) {
+      words[at] = 0;
+      this.holds.remove(node, this.rounds.peek());
+    } else if (words[node + LOCAL] !== 0) {
+      words[node + LOCAL]--;
+      words[at] = 0;
+    } else {
+      words[this.dying] = node;
+      words[at] = 0;
+      this.freeChain();
+    }
+  }
+
+  freeChain(): void {
+    const { words, pending, outer } = this;
+    for (let first = words[this.dying]; first !== 0; first = words[this.dying]) {
+      const length = words[first] & LENGTH_MASK;
+      const stock = this.stocks[length];
+      if (stock + words[stock] >= this.ends[length]) this.makeRoom(this.layout.classOf[length + OVERHEAD]);
+      let next = words[first + LOCAL];
+      this.run(first);
+      for (let i = 0; i < this.waiting; i++) {
+        words[pending[i] + LOCAL] = next;
+        next = pending[i];
+      }
+      words[this.dying] = next;
+      words[first + LOCAL] = 0;
+      if (this.outerLength === 0) continue;
+      const seen = this.rounds.peek();
+      for (let i = 0; i < this.outerLength; i++) this.holds.remove(outer[i], seen);
+    }
+  }
+
+  /** Returns the stock to the pages. With `all`, a round gets the cells whose page another thread has borrowed. */
+  flush(all: boolean): void {
+    const { stock } = this;
+    for (let sizeClass = 0; sizeClass < stock.starts.length; sizeClass++) {
+      this.shed(sizeClass, 0);
+      while (all && stock.length(sizeClass) > 0) this.publication.abandon(sizeClass);
+    }
+  }
+
+  private makeRoom(sizeClass: number): void {
+    // A part stays, so that the next builds have cells.
+    if (!this.shed(sizeClass, this.stock.capacities[sizeClass] >> 2)) this.publication.abandon(sizeClass);
+  }
+
+  private shed(sizeClass: number, keep: number): boolean {
+    const { stock } = this;
+    const before = stock.length(sizeClass);
+    if (before === 0 || !stock.shed(sizeClass, keep)) return false;
+    this.returnedWords += (before - stock.length(sizeClass)) * this.layout.sizes[sizeClass];
+    return true;
+  }
+
+  /** The last child goes first, which is building in reverse: the stock gets its cells back in the order it had. */
+  private run(first: number): void {
+    const { words } = this;
+    this.waiting = this.outerLength = 0;
+    let node = first;
+    while (node !== 0) {
+      const shape = words[node] & SHAPE_MASK;
+      const stock = this.stocks[shape & LENGTH_MASK];
+      const end = this.ends[shape & LENGTH_MASK];
+      if (stock + words[stock] >= end) {
+        this.pending[this.waiting++] = node;
+        return;
+      }
+      node =
+        shape === 1 || shape === 2 ? this.freeNarrow(node, shape, stock, end) : this.freeWide(node, shape, stock, end);
+    }
+  }
+
+  /** Frees nodes of one shape in a row, while their stock has room. Returns the node to go on with, or 0. */
+  private freeWide(first: number, shape: number, stock: number, end: number): number {
+    const { words, pending } = this;
+    const children = shape < DATA_FLAG ? shape : 0;
+    let top = (stock + words[stock]) | 0;
+    let waiting = this.waiting | 0;
+    let node = first | 0;
+    do {
+      words[++top] = node;
+      words[node + STATE] = FREED;
+      for (let at = node + 1, last = node + children; at <= last; at++) {
+        const child = words[at];
+        if (child > 0 && this.uncount(child)) pending[waiting++] = child;
+      }
+      node = waiting === 0 ? 0 : pending[--waiting] | 0;
+    } while (node !== 0 && top < end && (words[node] & SHAPE_MASK) === shape);
+    words[stock] = top - stock;
+    this.waiting = waiting;
+    return node;
+  }
+
+  /** The same for one or two children, where a loop over them would cost more than all the rest. */
+  private freeNarrow(first: number, shape: number, stock: number, end: number): number {
+    const { words, pending } = this;
+    let top = (stock + words[stock]) | 0;
+    let waiting = this.waiting | 0;
+    let node = first | 0;
+    do {
+      words[++top] = node;
+      words[node + STATE] = FREED;
+      const child = words[node + 1];
+      const other = shape === 2 ? words[node + 2] : 0;
+      node = child > 0 && this.uncount(child) ? child : 0;
+      if (other > 0 && this.uncount(other)) {
+        if (node !== 0) pending[waiting++] = node;
+        node = other;
+      }
+      if (node === 0) {
+        if (waiting === 0) break;
+        node = pending[--waiting] | 0;
+      }
+    } while (top < end && (words[node] & SHAPE_MASK) === shape);
+    words[stock] = top - stock;
+    this.waiting = waiting;
+    return node;
   }
 
   /** Returns whether that was the last reference to a private node. */
   private uncount(node: number): boolean {
     const { words } = this;
-    if (words[node + OWNER] >= PRIVATE) return --words[node + COUNT] === 0;
-    this.sources.unprotect(node);
+    // As in `stateOf`.
+    const state = words[node + STATE];
+    if ((state & COUNTED) !== 0) this.outer[this.outerLength++] = node;
+    else if (words[node + LOCAL] === 0) return true;
+    else words[node + LOCAL]--;
     return false;
-  }
-
-  private free(first: number): void {
-    const { words, pending, unaries, binaries, smallCapacity } = this;
-    let waiting = 0;
-    for (let node = first; ; ) {
-      const shape = words[node] & SHAPE_MASK;
-      const stack = shape === 2 ? binaries : unaries;
-      const reserved = words[stack] + 1;
-      let last = 0;
-      if ((shape === 2 || shape === 1) && reserved <= smallCapacity) {
-        // This repeats `freeOne` for the two commonest shapes.
-        const child = shape === 2 ? words[node + 1] : 0;
-        if (child > 0 && this.uncount(child)) pending[waiting++] = child;
-        last = words[node + shape];
-        words[stack + reserved] = node;
-        words[stack] = reserved;
-      } else waiting = this.freeOne(node, waiting);
-      if (last > 0 && this.uncount(last)) node = last;
-      else if (waiting > 0) node = pending[--waiting];
-      else return;
-    }
-  }
-
-  /** Moves a node into the reserve, and the children that die with it onto `pending`. Returns its new length. */
-  private freeOne(node: number, from: number): number {
-    const { words, pending } = this;
-    const header = words[node];
-    const length = header & LENGTH_MASK;
-    let waiting = from;
-    for (let i = (header & DATA_FLAG) === 0 ? length : 0; i > 0; i--) {
-      const child = words[node + i];
-      if (child > 0 && this.uncount(child)) pending[waiting++] = child;
-    }
-    this.reserve.push(this.classOf[length + OVERHEAD], node);
-    return waiting;
-  }
-
-  /**
-   * The plain part of a publication. Lists the batch, and returns its size.
-   *
-   * A kill or a stack overflow can end it anywhere. So a node leaves only after its children, and its edges are uncounted
-   * only after it has left: what remains is a few public nodes that no round frees, and counts that are too high.
-   */
-  private detach(nodes: ArrayLike<number>, length: number): number {
-    const { words, batch, outer, pending, sizes, classOf } = this;
-    let waiting = 0;
-    let size = 0;
-    let outerLength = 0;
-    let cellWords = 0;
-    for (let i = 0; i < length; i++) if (nodes[i] > 0) pending[waiting++] = nodes[i];
-    // Children from left to right and then their parent is the order of building, so neighbours in a bitmap stay together.
-    while (waiting > 0) {
-      const next = pending[--waiting];
-      const node = Math.abs(next);
-      if (words[node + OWNER] < PRIVATE) continue;
-      const header = words[node];
-      const end = (header & DATA_FLAG) === 0 ? node + (header & LENGTH_MASK) : node;
-      if (next > 0) {
-        // The node comes up again, negated, when its children have left.
-        const below = waiting;
-        pending[waiting++] = -node;
-        for (let at = end; at > node; at--) {
-          const child = words[at];
-          if (child > 0 && words[child + OWNER] >= PRIVATE) pending[waiting++] = child;
-        }
-        if (waiting > below + 1) continue;
-        waiting = below;
-      }
-      words[node + OWNER] = ~size;
-      let open = false;
-      for (let at = node + 1; at <= end; at++) {
-        const child = words[at];
-        open ||= child === 0;
-        if (child <= 0) continue;
-        // The place alone proves nothing: a publication that was cut short leaves its places behind.
-        const place = ~words[child + OWNER];
-        if (place >= 0 && place < size && Math.abs(batch[place]) === child) words[child + COUNT]--;
-        else outer[outerLength++] = child;
-      }
-      cellWords += sizes[classOf[(header & LENGTH_MASK) + OVERHEAD]];
-      batch[size++] = open ? -node : node;
-    }
-    for (let i = 0; i < size; i++) {
-      const node = Math.abs(batch[i]);
-      words[node + OWNER] = batch[i] < 0 ? OPEN : SEALED;
-      // From here the sign notes a source: once the batch can be traced, its counts may not be read plainly.
-      batch[i] = words[node + COUNT] === 0 ? node : -node;
-    }
-    this.outerLength = outerLength;
-    this.settledWords += cellWords;
-    return size;
-  }
-
-  /** Sets the bit of each node of the batch, or of each source in it. Neighbours in one word cost one atomic. */
-  private setBits(start: number, size: number, onlySources: boolean): void {
-    const { words, batch, spots } = this;
-    let index = 0;
-    let bits = 0;
-    for (let i = 0; i < size; i++) {
-      if (onlySources && batch[i] > 0) continue;
-      const spot = spots.of(Math.abs(batch[i]));
-      if (spot >> 5 !== index && bits !== 0) {
-        Atomics.or(words, start + index, bits);
-        bits = 0;
-      }
-      index = spot >> 5;
-      bits |= 1 << spot;
-    }
-    if (bits !== 0) Atomics.or(words, start + index, bits);
-  }
-
-  /** Marks the batch as reached and scanned, unless the round of `state` ends first. */
-  private blacken(size: number, state: number): void {
-    const { batch, spots, marks } = this;
-    let index = 0;
-    let bits = 0;
-    for (let i = 0; i < size; i++) {
-      const spot = spots.of(Math.abs(batch[i]));
-      if (spot >> 3 !== index && bits !== 0) {
-        if (!marks.addTo(index, bits, state, 0)) return;
-        bits = 0;
-      }
-      index = spot >> 3;
-      bits |= BLACK << (spot & 7);
-    }
-    marks.addTo(index, bits, state, 0);
   }
 }

@@ -8,6 +8,7 @@ import {
   LimitError,
   type Ref,
 } from '@termheap/core';
+import { liftDoubt } from './doubts.js';
 import { ContractHeap } from './heap.js';
 
 // Every host has these, and the package is compiled against none in particular.
@@ -34,7 +35,7 @@ export interface CollectorLoopOptions {
 export class MarksweepHeap extends ContractHeap {
   /** The paper's `self`: this thread's address for `send`, from 0 to `maxThreads - 1`. It is reused after `close`. */
   get process(): number {
-    return this.parts.slots.slot;
+    return this.slot;
   }
 
   /** The paper's Create: returns an owned node with `data`, from 0 to 524,287, and room for that many children. */
@@ -48,16 +49,11 @@ export class MarksweepHeap extends ContractHeap {
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     checkInteger('room', room, children.length, MAX_LENGTH);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), room);
-    this.checkOpen();
-    this.checks.branch(header);
+    this.checkHeader(header, 0);
     for (const child of children) this.checkChild(child);
-    const node = this.allocate(header);
-    for (let i = 0; i < room; i++) {
-      const child = i < children.length ? children[i] : NONE;
-      if (child > 0) this.count(child);
-      this.words[node + 1 + i] = child;
-    }
-    return this.adopt(node);
+    const padded = children.slice();
+    while (padded.length < room) padded.push(NONE);
+    return this.buildBorrowed(header, padded);
   }
 
   /**
@@ -68,9 +64,13 @@ export class MarksweepHeap extends ContractHeap {
     this.checkChild(child);
     const first = this.arity(node);
     const room = childCount(this.words[node]);
-    if (first < room) this.prepareEdge(node, child);
+    if (first === room) return false;
+    this.publish(child);
+    this.publish(node);
     for (let i = first; i < room; i++) {
-      if (Atomics.compareExchange(this.words, node + 1 + i, NONE, child) === NONE) return true;
+      if (Atomics.compareExchange(this.words, node + 1 + i, NONE, child) !== NONE) continue;
+      if (child > 0) liftDoubt(this.words, child);
+      return true;
     }
     return false;
   }
@@ -114,8 +114,7 @@ export class MarksweepHeap extends ContractHeap {
   send(node: Ref, to: number): boolean {
     this.checkChild(node);
     if (!this.check(this.process, to)) return false;
-    this.pin(node);
-    this.parts.mail.write(this.process, to, node);
+    this.parts.mail.fill(this.process, to, this.publish(node));
     return true;
   }
 
@@ -124,8 +123,7 @@ export class MarksweepHeap extends ContractHeap {
     if (this.check(from, this.process)) return NONE;
     const { mail } = this.parts;
     const node = this.retain(mail.read(from, this.process) as Ref);
-    mail.write(from, this.process, NONE);
-    this.unpin(node);
+    mail.empty(from, this.process);
     return node;
   }
 
@@ -139,7 +137,9 @@ export class MarksweepHeap extends ContractHeap {
   /** The paper's GCollect: joins the running round or starts one, and returns when it is over. */
   gCollect(): void {
     this.checkOpen();
+    this.slow = true;
     this.parts.collection.join();
+    this.slow = false;
   }
 
   /**
@@ -153,7 +153,7 @@ export class MarksweepHeap extends ContractHeap {
     let rounds = 0;
     for (let pause = 0, last = performance.now(); !this.closed && !signal?.aborted; ) {
       if (collection.running() || supply.due(HEAD_START) || performance.now() - last >= intervalMs) {
-        collection.join();
+        this.gCollect();
         rounds++;
         last = performance.now();
         pause = 0;

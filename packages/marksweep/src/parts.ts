@@ -1,49 +1,67 @@
-/** Puts together one thread's view of the buffer. */
-import { type HeapHandle, openBuffer, Pages, Reserve, RootTable, ThreadSlots } from '@termheap/core';
+/** Puts together one slot's view of the buffer. */
+import {
+  type Holdings,
+  type Journal,
+  Room,
+  type Space,
+  type Stamps,
+  type Stock,
+  type ThreadSlots,
+} from '@termheap/core/internal';
 import { Collection } from './collection.js';
-import { FORMAT, type Layout, layoutOf } from './layout.js';
+import { Holds } from './holds.js';
+import type { Layout } from './layout.js';
 import { Mail } from './mail.js';
 import { Marks } from './marks.js';
 import { Nursery } from './nursery.js';
-import type { Parameters } from './options.js';
+import { Pins } from './pins.js';
+import { Publication } from './publication.js';
 import { Rounds } from './rounds.js';
-import { Sources } from './sources.js';
 import { Spots } from './spots.js';
 import { Supply } from './supply.js';
+import { Sweeper } from './sweeper.js';
 
-export interface Parts {
+/** What core's heap has made. */
+export interface Base {
   readonly words: Int32Array;
   readonly layout: Layout;
   readonly slots: ThreadSlots;
-  readonly pages: Pages;
-  readonly roots: RootTable;
-  readonly reserve: Reserve;
-  readonly spots: Spots;
-  readonly rounds: Rounds;
-  readonly sources: Sources;
-  readonly nursery: Nursery;
-  readonly collection: Collection;
-  readonly supply: Supply;
-  readonly mail: Mail;
+  readonly slot: number;
+  readonly journal: Journal;
+  readonly space: Space;
+  readonly stock: Stock;
+  readonly roots: Holdings;
+  readonly stamps: Stamps;
 }
 
-/** Takes a thread slot. */
-export function openParts(handle: HeapHandle, threadId: number | undefined): Parts {
-  const { words, parameters } = openBuffer(FORMAT, handle);
-  const layout = layoutOf(parameters as Parameters);
-  const slots = new ThreadSlots(words, layout.slotsStart, layout.maxThreads, threadId);
-  const { slot } = slots;
-  // 13 is odd, so 32 neighbouring slots all follow the hints in different orders.
-  const pages = new Pages(words, layout.pages, (slot * 13) & 31);
-  const roots = new RootTable(words, layout.roots, slot);
-  const reserve = new Reserve(words, layout, pages, slot);
-  const spots = new Spots(layout);
+export interface Parts extends Base {
+  readonly room: Room;
+  readonly spots: Spots;
+  readonly rounds: Rounds;
+  readonly marks: Marks;
+  readonly holds: Holds;
+  readonly pins: Pins;
+  readonly mail: Mail;
+  readonly publication: Publication;
+  readonly nursery: Nursery;
+  readonly sweeper: Sweeper;
+  readonly collection: Collection;
+  readonly supply: Supply;
+}
+
+export function partsOn(base: Base): Parts {
+  const { words, layout, slots, slot, journal, space, stock, roots } = base;
+  const room = new Room(words, layout, space, slots);
+  const spots = new Spots(words, layout);
   const rounds = new Rounds(words, layout, slot);
-  const marks = new Marks(words, layout, rounds);
-  const sources = new Sources(words, layout, spots, rounds, marks);
-  const nursery = new Nursery(words, layout, spots, rounds, marks, sources, reserve);
-  const collection = new Collection(words, layout, pages, spots, rounds, marks, slot);
-  const supply = new Supply(words, layout, pages, reserve, collection);
-  const mail = new Mail(words, layout);
-  return { words, layout, slots, pages, roots, reserve, spots, rounds, sources, nursery, collection, supply, mail };
+  const marks = new Marks(words, layout, spots, rounds);
+  const holds = new Holds(words, layout, marks, slot);
+  const pins = new Pins(words, layout, journal, spots, rounds, marks, slot);
+  const mail = new Mail(words, layout, marks);
+  const publication = new Publication(words, layout, stock, spots, rounds, marks, holds, journal.at);
+  const nursery = new Nursery(words, layout, stock, rounds, holds, publication, journal.at);
+  const sweeper = new Sweeper(words, layout, space, spots, rounds, marks);
+  const collection = new Collection(words, layout, space, spots, rounds, marks, mail, sweeper, slot);
+  const supply = new Supply(words, layout, space, stock, roots, nursery, publication, collection);
+  return { ...base, room, spots, rounds, marks, holds, pins, mail, publication, nursery, sweeper, collection, supply };
 }

@@ -1,34 +1,31 @@
-import { forEachCell, hasBit } from './census.js';
-import { NODE } from './layout.js';
+import { PREFIX } from '@termheap/core/internal';
+import { nodesOfPage } from './census.js';
 import type { Parts } from './parts.js';
-import { FOUND, tally } from './verify.js';
+import { pinsOf } from './pins.js';
+import { listedIn } from './spots.js';
+import { forEachPinned } from './verify.js';
 
-const { COUNT } = NODE;
+const { CHANGE_SHIFT, STATE } = PREFIX;
 
 /**
- * On a quiet heap: makes every count exact, and hands each lost cell to a round, which frees it.
- * It can itself be killed at any step, which leaves no more than leaks: hence the order of its passes.
+ * On a quiet heap whose slots are mended: gives each node exactly the pins in a sorted list. Nothing else is left to do,
+ * and after reaping this only removes pins that the caller no longer knows of. Cut short, it leaves no more than leaks.
  */
-export function repair(parts: Parts, pins: Iterable<number>): void {
-  const { words, layout, pages, spots, rounds, sources, collection } = parts;
-  // On a quiet heap a posted page is a dead collector's, and a running round knows nothing of what changes below.
-  for (const slot of parts.slots.taken()) rounds.leave(slot);
+export function repair(parts: Parts, pins: Float64Array): void {
+  const { words, spots, space, collection } = parts;
+  const setPins = (node: number, times: number): void => {
+    Atomics.add(words, node + STATE, (times - pinsOf(words, node)) << CHANGE_SHIFT);
+  };
+  // A running round knows nothing of what changes below.
   if (collection.running()) collection.join();
-  const { found, counts } = tally(parts, pins);
-  forEachCell(parts, false, (node) => {
-    if (found[spots.of(node)] === FOUND.PUBLIC && counts[spots.of(node)] > 0) sources.list(node);
+  forEachPinned(pins, (node, times) => {
+    spots.list(node);
+    setPins(node, times);
   });
-  forEachCell(parts, false, (node) => {
-    if (found[spots.of(node)] !== FOUND.UNUSED) Atomics.store(words, node + COUNT, counts[spots.of(node)]);
-  });
-  forEachCell(parts, false, (node) => {
-    const spot = spots.of(node);
-    if (found[spot] === FOUND.UNUSED || found[spot] === FOUND.PRIVATE) return;
-    if (hasBit(parts, layout.mortalStart, node) || hasBit(parts, layout.limboStart, node)) return;
-    Atomics.or(words, layout.mortalStart + (spot >> 5), 1 << spot);
-  });
-  for (let page = pages.touched() - 1; page >= 0; page--) {
-    if (pages.classOfPage(page) < 0) pages.format(page, 0, new Int32Array(0), 0);
+  for (let page = 0, next = 0, touched = space.touched(); page < touched; page++) {
+    for (const node of nodesOfPage(parts, page, listedIn)) {
+      while (pins[next] < node) next++;
+      if (pins[next] !== node) setPins(node, 0);
+    }
   }
-  collection.join();
 }

@@ -19,7 +19,7 @@ const PHASE_BITS = 2;
 const ROUND_BITS = 14;
 /** Far more than the two numbers that each of 1,024 threads can keep out of use. 0 is for words never written. */
 export const LAST_ROUND = 2 ** ROUND_BITS - 1;
-const { BATCHES, PAGE, ROUND, STRIDE } = NOTICE;
+const { BATCHES, PAGE, PASSAGE, ROUND, STRIDE } = NOTICE;
 
 export function roundOf(state: number): number {
   return (state >> PHASE_BITS) & LAST_ROUND;
@@ -51,9 +51,6 @@ export class Rounds {
   ) {
     this.stateAt = layout.state;
     this.notice = this.noticeOf(slot);
-    for (let used = this.slotsUsed(); used <= slot; used = this.slotsUsed()) {
-      cas(words, layout.slotsUsed, used, slot + 1);
-    }
   }
 
   /** The state, only to look at. */
@@ -87,9 +84,23 @@ export class Rounds {
     Atomics.store(this.words, this.notice + PAGE, page + 1);
   }
 
-  /** Withdraws the page of this slot, or of one that is being reaped. */
-  leave(slot: number = this.slot): void {
-    Atomics.store(this.words, this.noticeOf(slot) + PAGE, 0);
+  leave(): void {
+    Atomics.store(this.words, this.notice + PAGE, 0);
+  }
+
+  /** Makes a node that the caller can reach this slot's passage, which is a source. 0 is none. */
+  keep(node: number): void {
+    Atomics.store(this.words, this.notice + PASSAGE, node);
+  }
+
+  passageOf(slot: number): number {
+    return Atomics.load(this.words, this.noticeOf(slot) + PASSAGE);
+  }
+
+  passages(): number[] {
+    const nodes: number[] = [];
+    for (let slot = this.slotsUsed() - 1; slot >= 0; slot--) nodes.push(this.passageOf(slot));
+    return nodes.filter((node) => node !== 0);
   }
 
   visitedByOther(page: number): boolean {
@@ -128,6 +139,6 @@ export class Rounds {
   }
 
   private noticeOf(slot: number): number {
-    return this.layout.noticesStart + slot * STRIDE;
+    return this.layout.postsStart + slot * STRIDE;
   }
 }

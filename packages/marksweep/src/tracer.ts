@@ -9,15 +9,15 @@
  * So the children of a scanned node are reached. And if work moves behind a collector's back while it looks through
  * all the marks, the count of batches changes: a look that finds no work and no new batch proves the phase complete.
  */
-import { childCount, lowestBit, type Pages } from '@termheap/core';
-import { type Layout, NODE, OWNERS } from './layout.js';
+import { childCount, lowestBit } from '@termheap/core';
+import type { Space } from '@termheap/core/internal';
+import { isSealed } from './doubts.js';
+import type { Layout } from './layout.js';
 import { MARK, type Marks } from './marks.js';
 import type { Rounds } from './rounds.js';
 import type { Spots } from './spots.js';
 
 const { REACHED, SCANNED_SHIFT } = MARK;
-const { OWNER } = NODE;
-const { SEALED } = OWNERS;
 
 /** A batch ends at this many mark words, or at this share of those in a small heap, so that others get work in time. */
 const BATCH_WORDS = 256;
@@ -40,15 +40,15 @@ export class Tracer {
   constructor(
     private readonly words: Int32Array,
     private readonly layout: Layout,
-    private readonly pages: Pages,
+    private readonly space: Space,
     private readonly spots: Spots,
     private readonly rounds: Rounds,
     private readonly marks: Marks,
   ) {
-    const allWords = layout.pages.pages * layout.markWords;
+    const allWords = layout.pages * layout.bitWords;
     this.batchWords = Math.min(BATCH_WORDS, Math.ceil(allWords * BATCH_SHARE));
     // Room for a batch and the children of one more node, twice over.
-    this.tableBits = 1 + Math.ceil(Math.log2(this.batchWords + layout.pages.pageWords));
+    this.tableBits = 1 + Math.ceil(Math.log2(this.batchWords + layout.pageWords));
     this.table = new Int32Array(2 ** (this.tableBits + ENTRY_SHIFT));
     this.entries = new Int32Array(2 ** this.tableBits);
   }
@@ -58,7 +58,7 @@ export class Tracer {
     const { rounds } = this;
     for (let done = false; !done; ) {
       const batches = rounds.batches();
-      const touched = this.pages.touched();
+      const touched = this.space.touched();
       for (let i = 0; i < touched; i++) {
         if (rounds.peek() !== state || !this.tracePage((firstPage + i) % touched, state)) return false;
       }
@@ -72,20 +72,19 @@ export class Tracer {
   private tracePage(page: number, state: number): boolean {
     const { layout, stack } = this;
     let height = 0;
-    let size = 0;
-    for (let index = page * layout.bitWords * 4, end = index + layout.markWords; index < end; index++) {
+    for (let index = page * layout.bitWords, end = index + layout.bitWords; index < end; index++) {
       const colours = this.marks.read(index, state);
-      for (let work = colours & REACHED & ~(colours >> SCANNED_SHIFT); work !== 0; work &= work - 1) {
-        // After the marks: a reached node holds its page to one class while the round lasts, which `drain` checks.
-        size ||= layout.pages.sizes[this.pages.classOfPage(page)];
-        stack[height++] = this.spots.nodeAt(index * 8 + lowestBit(work), size);
-      }
+      let work = colours & REACHED & ~(colours >> SCANNED_SHIFT);
+      if (work === 0) continue;
+      // After the marks: a reached node keeps its offset while the phase lasts, which `drain` checks.
+      const status = this.spots.read(index);
+      for (; work !== 0; work &= work - 1) stack[height++] = this.spots.nodeAt(index, 4 * lowestBit(work), status);
     }
     return height === 0 || this.drain(height, state);
   }
 
   private drain(from: number, state: number): boolean {
-    const { words, table, stack, spots, pages, rounds } = this;
+    const { words, table, stack, spots, space, rounds } = this;
     let height = from;
     let visited = -1;
     // What a stale or interrupted batch left behind.
@@ -97,14 +96,14 @@ export class Tracer {
       const scanned = 1 << ((spot & 7) + SCANNED_SHIFT);
       if ((table[wanted] & scanned) === 0) {
         table[wanted] |= scanned;
-        const page = pages.pageOf(node);
+        const page = space.pageOf(node);
         if (page !== visited) {
           // Post, then check: the node is alive while this phase lasts, and a later sweep sees the notice.
           rounds.visit(page);
           if (rounds.peek() !== state) return false;
           visited = page;
         }
-        const sealed = words[node + OWNER] === SEALED;
+        const sealed = isSealed(words, node);
         for (let at = node + 1, end = node + childCount(words[node]); at <= end; at++) {
           const child = sealed ? words[at] : Atomics.load(words, at);
           if (child > 0 && this.reach(spots.of(child), state)) stack[height++] = child;

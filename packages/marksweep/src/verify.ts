@@ -1,106 +1,119 @@
-/** Checks the invariants of layout.ts on a quiet heap. */
-import { CorruptHeapError, childCount, HEADER } from '@termheap/core';
-import { forEachCell, hasBit, heldReferences, reserves } from './census.js';
-import { NODE, OWNERS } from './layout.js';
+/** Checks the invariants of layout.ts on a quiet heap whose slots have no operation under way. */
+import { CorruptHeapError, childCount } from '@termheap/core';
+import { type Fault, Holdings, PREFIX, Survey } from '@termheap/core/internal';
+import { mortalOrLimboIn, nodesOfPage } from './census.js';
+import { Holds } from './holds.js';
 import { MARK } from './marks.js';
 import type { Parts } from './parts.js';
+import { pinsOf } from './pins.js';
 import { previousRoundOf, roundOf } from './rounds.js';
+import { STATUS } from './spots.js';
 
-const { COUNT, OVERHEAD, OWNER, PREFIX } = NODE;
-
-/** What a cell turns out to be. LOST is garbage, or was in the hands of a killed thread. */
-export const FOUND = Object.freeze({ LOST: 0, UNUSED: 1, PRIVATE: 2, PUBLIC: 3 } as const);
-
-/** Both are indexed by spot. */
-export interface Tally {
-  readonly found: Uint8Array;
-  /** The right-hand side of M2. */
-  readonly counts: Int32Array;
-}
+const { COUNTED, LOCAL, STATE } = PREFIX;
+const INVARIANTS: Readonly<Record<Fault, string>> = { unused: 'M1', state: 'M4', misplaced: 'M5' };
 
 function fail(invariant: string, problem: string): never {
   throw new CorruptHeapError(`marksweep invariant ${invariant} is broken: ${problem}.`);
 }
 
-/** Checks that `node` is the start of a cell, and returns the cell's class. */
-function classOfCell({ pages, layout }: Parts, node: number): number {
-  const page = pages.pageOf(node);
-  const sizeClass = page >= 0 && page < layout.pages.pages ? pages.classOfPage(page) : -1;
-  if (sizeClass < 0) fail('M5', `reference ${node} points outside the pages in use`);
-  const number = pages.numberOf(node, sizeClass);
-  const exists = (pages.cellBits(number >> 5, sizeClass) & (1 << number)) !== 0;
-  if (!exists || pages.addressOf(number, sizeClass) + PREFIX !== node) fail('M5', `${node} is not the start of a node`);
-  return sizeClass;
+/** The pinned nodes in ascending order, each as often as it is pinned. */
+export function sortPins(pins: Iterable<number>): Float64Array {
+  return Float64Array.from(Array.from(pins).filter((ref) => ref > 0)).sort();
 }
 
-function findUnused(parts: Parts, found: Uint8Array): void {
-  const { layout, spots } = parts;
-  const note = (node: number): void => {
-    if (found[spots.of(node)] === FOUND.UNUSED) fail('M4', `cell ${node} is free or reserved twice over`);
-    for (const start of [layout.sourcesStart, layout.mortalStart, layout.limboStart]) {
-      if (hasBit(parts, start, node)) fail('M4', `cell ${node} is free or reserved, but still in a bitmap`);
+/** Calls `visit` with each node of a sorted list, and how often it is there. */
+export function forEachPinned(pins: Float64Array, visit: (node: number, times: number) => void): void {
+  for (let start = 0, end = 0; start < pins.length; start = end) {
+    while (pins[end] === pins[start]) end++;
+    visit(pins[start], end - start);
+  }
+}
+
+export function verify(parts: Parts, pins: Float64Array): void {
+  const { words, layout, space, spots } = parts;
+  const survey = new Survey(words, layout, space, (fault, problem) => fail(INVARIANTS[fault], problem));
+  for (const [cell, sizeClass] of parts.room.stocked()) {
+    survey.reserve(cell, sizeClass);
+    if (spots.statusOf(cell) !== 0) fail('M4', `cell ${cell} is reserved, but has a status`);
+  }
+  for (const slot of parts.slots.taken()) checkSlot(parts, survey, slot);
+  for (const node of parts.mail.nodes()) checkPublic(parts, survey, node);
+  forEachPinned(pins, (node, times) => {
+    checkPublic(parts, survey, node);
+    if (pinsOf(words, node) < times) fail('M2', `node ${node} has ${times} pins, but counts ${pinsOf(words, node)}`);
+    if (spots.statusOf(node) !== STATUS.LISTED) fail('M3', `node ${node} has a pin, but is not listed`);
+  });
+  for (const node of survey.nodes) {
+    const counted = words[node + LOCAL] + 1;
+    if (isPublic(words, node) || counted === survey.tally(node)) continue;
+    fail('M2', `node ${node} has ${survey.tally(node)} references, but counts ${counted}`);
+  }
+  survey.checkPages();
+  checkTables(parts);
+}
+
+function isPublic(words: Int32Array, node: number): boolean {
+  return (words[node + STATE] & COUNTED) !== 0;
+}
+
+function checkSlot(parts: Parts, survey: Survey, slot: number): void {
+  const { words, layout, spots } = parts;
+  const held = Int32Array.from(new Holds(words, layout, parts.marks, slot).nodes()).sort();
+  const pending = new Holdings(words, layout, parts.journal, slot).entries();
+  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+    if (isPublic(words, node)) {
+      checkPublic(parts, survey, node);
+      if (!includes(held, node)) fail('M2', `slot ${slot} refers to node ${node}, but does not hold it`);
+    } else if (survey.meet(node)) {
+      if (spots.statusOf(node) !== 0) fail('M1', `node ${node} is private, but a round may free it`);
+      pushChildren(words, node, pending);
     }
-    found[spots.of(node)] = FOUND.UNUSED;
-  };
-  forEachCell(parts, true, note);
-  for (const reserve of reserves(parts)) {
-    for (const sizeClass of layout.pages.sizes.keys()) {
-      for (const node of reserve.nodes(sizeClass)) {
-        if (classOfCell(parts, node) !== sizeClass) fail('M5', `cell ${node} is in the wrong reserve`);
-        note(node);
+  }
+}
+
+function checkPublic({ words, spots }: Parts, survey: Survey, top: number): void {
+  const pending = [top];
+  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+    const first = survey.meet(node);
+    if (!isPublic(words, node)) fail('M3', `node ${node} is private, but other threads can reach it`);
+    if (!first) continue;
+    const status = spots.statusOf(node);
+    if (status === STATUS.LIMBO) fail('M1', `node ${node} is reachable, but is in limbo`);
+    if (status === 0) fail('M3', `node ${node} is public, but not mortal`);
+    pushChildren(words, node, pending);
+  }
+}
+
+function checkTables(parts: Parts): void {
+  const { words, layout, space } = parts;
+  const state = parts.rounds.peek();
+  for (let page = space.touched() - 1; page >= 0; page--) {
+    for (const node of nodesOfPage(parts, page, mortalOrLimboIn)) {
+      if (!space.isUsed(node)) fail('M4', `cell ${node} is free, but has a status`);
+    }
+    for (let index = page * layout.bitWords; index < (page + 1) * layout.bitWords; index++) {
+      const status = parts.spots.read(index);
+      if ((status & ~Math.imul(mortalOrLimboIn(status), STATUS.LISTED | STATUS.OFFSET)) !== 0) {
+        fail('M4', `status word ${index} has an offset for no public node`);
+      }
+      const round = Atomics.load(words, layout.marksStart + index) >> MARK.ROUND_SHIFT;
+      if (round !== 0 && round !== roundOf(state) && round !== previousRoundOf(state)) {
+        fail('M6', `mark word ${index} is of round ${round} in round ${roundOf(state)}`);
       }
     }
   }
 }
 
-/** Finds what roots, pins and mailboxes reach, and what the counts should be. */
-export function tally(parts: Parts, pins: Iterable<number>): Tally {
-  const { words, layout, pages, spots } = parts;
-  const found = new Uint8Array(pages.touched() * layout.bitWords * 32);
-  const counts = new Int32Array(found.length);
-  findUnused(parts, found);
-  const held = heldReferences(parts).concat(Array.from(pins));
-  const pending = held.filter((ref) => ref > 0);
-  for (const ref of pending) counts[spots.of(ref)]++;
-  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
-    const sizeClass = classOfCell(parts, node);
-    const spot = spots.of(node);
-    if (found[spot] === FOUND.UNUSED) fail('M1', `node ${node} is reachable, but is free or reserved`);
-    if (found[spot] !== FOUND.LOST) continue;
-    const isPrivate = words[node + OWNER] >= OWNERS.PRIVATE;
-    found[spot] = isPrivate ? FOUND.PRIVATE : FOUND.PUBLIC;
-    if (hasBit(parts, layout.limboStart, node)) fail('M1', `node ${node} is reachable, but is in limbo`);
-    if (layout.pages.classOf[(words[node] & HEADER.LENGTH_MASK) + OVERHEAD] !== sizeClass) {
-      fail('M5', `node ${node} does not fit its cell`);
-    }
-    for (let at = node + childCount(words[node]); at > node; at--) {
-      const child = words[at];
-      if (child <= 0) continue;
-      pending.push(child);
-      if (isPrivate) counts[spots.of(child)]++;
-      else if (words[child + OWNER] >= OWNERS.PRIVATE) fail('M3', `public node ${node} has a private child`);
-    }
-  }
-  return { found, counts };
+function pushChildren(words: Int32Array, node: number, onto: number[]): void {
+  for (let at = node + childCount(words[node]); at > node; at--) if (words[at] > 0) onto.push(words[at]);
 }
 
-export function verify(parts: Parts, pins: Iterable<number>): void {
-  const { words, layout, spots } = parts;
-  const { found, counts } = tally(parts, pins);
-  forEachCell(parts, false, (node) => {
-    const spot = spots.of(node);
-    if (found[spot] < FOUND.PRIVATE) return;
-    const counted = Atomics.load(words, node + COUNT) >>> 0;
-    if (counted < counts[spot]) fail('M2', `node ${node} has ${counts[spot]} references, but counts ${counted}`);
-    if (counts[spot] > 0 && hasBit(parts, layout.mortalStart, node) && !hasBit(parts, layout.sourcesStart, node)) {
-      fail('M3', `source ${node} is not listed`);
-    }
-  });
-  const state = parts.rounds.peek();
-  for (let index = parts.pages.touched() * layout.bitWords * 4 - 1; index >= 0; index--) {
-    const round = Atomics.load(words, layout.marksStart + index) >> MARK.ROUND_SHIFT;
-    if (round !== 0 && round !== roundOf(state) && round !== previousRoundOf(state)) {
-      fail('M6', `mark word ${index} is of round ${round} in round ${roundOf(state)}`);
-    }
+function includes(sorted: Int32Array, node: number): boolean {
+  let low = 0;
+  for (let high = sorted.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < node) low = middle + 1;
+    else high = middle;
   }
+  return sorted[low] === node;
 }

@@ -1,8 +1,10 @@
 // Each fault is planted in the built code as it is loaded, and the search must find what it breaks.
 import { explore, findFailure } from '@termheap/testkit';
 import { expect, test } from 'vitest';
+import { MARKSWEEP_READS as tolerate } from './tolerated.mjs';
 
 const url = new URL('./scenarios.mjs', import.meta.url);
+const killsUrl = new URL('./kills.mjs', import.meta.url);
 
 function plant(file: string, find: string | RegExp, replace = '') {
   return { file: `marksweep/dist/${file}.js`, find, replace };
@@ -13,14 +15,44 @@ const RACE = /race/i;
 
 test.each([
   {
-    name: "UnProtect lowers the count at once: the paper's counterexample",
-    fault: plant('sources', 'this.keepForRound(node);', ';'),
-    search: { scenario: 'handOver', args: [1, [2, 1]] },
+    name: "UnProtect drops the hold at once: the paper's counterexample",
+    fault: plant('holds', 'this.marks.beforeLoss(node, seen);'),
+    search: { scenario: 'holdToPin' },
     symptom: FREED,
   },
   {
+    name: 'a pin goes at once',
+    fault: plant('pins', 'this.marks.beforeLossNow(this.words[this.loose]);'),
+    search: { scenario: 'lastSource', args: ['pin'] },
+    symptom: FREED,
+  },
+  {
+    name: 'a mailbox is emptied at once',
+    fault: plant('mail', 'this.marks.beforeLossNow(ref);', ';'),
+    search: { scenario: 'lastSource', args: ['mail'] },
+    symptom: FREED,
+  },
+  {
+    name: 'a hold moves behind the collector',
+    fault: plant('holds', 'this.marks.beforeLossNow(node);'),
+    search: { scenario: 'shrinking' },
+    symptom: FREED,
+  },
+  {
+    name: 'a new hold lifts no doubt',
+    fault: plant('holds', 'liftDoubt(this.words, node);'),
+    search: { scenario: 'onlyPinned', args: ['hold'] },
+    symptom: /a reference was missed/,
+  },
+  {
+    name: 'the heap is called full without a round',
+    fault: plant('supply', /collection\.join\(\);([\s\S]*)collection\.wholeRound\(\);/, '$1'),
+    search: { scenario: 'roomy', args: [false] },
+    symptom: /full/i,
+  },
+  {
     name: 'the sweep has no round guard',
-    fault: plant('collection', 'found !== 0 && rounds.peek() !== state', 'false'),
+    fault: plant('sweeper', 'rounds.peek() !== state', 'false'),
     search: { scenario: 'lateCollector', args: [1, 1] },
     symptom: /M1 is broken|was overwritten|race/i,
   },
@@ -38,7 +70,7 @@ test.each([
   },
   {
     name: 'the sweep ignores posted pages',
-    fault: plant('collection', 'rounds.visitedByOther(page)', 'false'),
+    fault: plant('rounds', 'visitedByOther(page) {', 'visitedByOther(page) { return false;'),
     search: { scenario: 'lateCollector', args: [1, 1] },
     symptom: /M1 is broken|race/i,
   },
@@ -50,30 +82,21 @@ test.each([
   },
   {
     name: 'a count is read plainly',
-    fault: plant(
-      'collection',
-      'Atomics.load(words, this.spots.nodeAt(spot, size) + COUNT)',
-      'words[this.spots.nodeAt(spot, size) + COUNT]',
-    ),
-    search: { scenario: 'handOver', args: [1, [2, 1]] },
+    fault: plant('pins', 'Atomics.load(words, node + STATE)', 'words[node + STATE]'),
+    search: { scenario: 'holdToPin' },
     symptom: RACE,
   },
   {
     name: 'a publication is not marked for the running round',
-    fault: plant('nursery', '(state & PHASE.MASK) !== PHASE.IDLE', 'false'),
+    fault: plant('publication', '(state & PHASE.MASK) !== PHASE.IDLE', 'false'),
     search: { scenario: 'publication', args: [1, 1] },
     symptom: FREED,
   },
   {
     name: 'a publication is mortal before it can be traced',
-    fault: plant(
-      'nursery',
-      /(this\.setBits\(this\.layout\.sources[\s\S]*?)(this\.setBits\(this\.layout\.mortal.*)/,
-      '$2 $1',
-    ),
+    fault: plant('publication', 'words[this.entry] = top;', 'this.setStatus(true);'),
     search: { scenario: 'publication', args: [1, 1] },
-    // The top is freed, and then listed as a source: `verify` comes upon that first.
-    symptom: /cell \d+ is free or reserved, but still in a bitmap/,
+    symptom: /M\d is broken|was overwritten/,
   },
   {
     name: 'batches are not counted',
@@ -89,19 +112,46 @@ test.each([
   },
   {
     name: "nobody takes over a stalled collector's page",
-    fault: plant('collection', 'stamp === ~state && !takeOver', 'stamp === ~state'),
+    fault: plant('collection', 'turn === ~state && !takeOver', 'turn === ~state'),
     search: { scenario: 'marking', args: [2, [1]], preemptions: 0, stalls: 1, maxSteps: 500 },
     symptom: /hang|steps/i,
   },
 ])('caught: $name', async ({ fault, search, symptom }) => {
-  const failure = await findFailure(url, { ...search, faults: [fault] });
+  const failure = await findFailure(url, { ...search, tolerate, faults: [fault] });
   expect(failure.message).toMatch(symptom);
+});
+
+test.each([
+  [
+    'a dead node is not journalled',
+    plant('nursery', 'words[this.dying] = node; words[at] = 0;', 'words[at] = 0; words[this.dying] = node;'),
+    'releasing',
+  ],
+  [
+    'cells that a run has freed stay in the stock',
+    plant('recovery', 'words[words[at] + STATE] === stamps.current', 'false'),
+    'recycling',
+    [],
+    1,
+  ],
+  ['a publication is not finished', plant('heap', 'publication.recover();'), 'publishing'],
+  ['a cell is abandoned and stays in the stock', plant('publication', 'stock.pop(sizeClass);', ';'), 'abandoning'],
+  ['a sweep is not finished', plant('sweeper', 'page < 0 ||', 'true ||'), 'sweeping'],
+  [
+    'a node may be freed before the reaper has read its lanes',
+    plant('pins', 'this.rounds.keep(node);'),
+    'pinning',
+    [1],
+  ],
+])('caught with a kill: %s', async (_, fault, scenario, args = [], preemptions = 0) => {
+  const failure = await findFailure(killsUrl, { scenario, args, tolerate, preemptions, kills: 1, faults: [fault] });
+  expect(['final', 'error', 'race']).toContain(failure.kind);
 });
 
 test('with only seven round numbers nothing goes wrong, until a posted number may come back: ABA', async () => {
   const search = { scenario: 'wrapAround', args: [7, true], preemptions: 1 };
   const few = plant('rounds', 'const ROUND_BITS = 14;', 'const ROUND_BITS = 3;');
   const reuse = plant('rounds', 'slot === this.slot ? state :', 'true ? state :');
-  expect((await explore(url, { ...search, faults: [few] })).complete).toBe(true);
-  expect((await findFailure(url, { ...search, faults: [few, reuse] })).message).toMatch(/a root was swept/);
+  expect((await explore(url, { ...search, tolerate, faults: [few] })).complete).toBe(true);
+  expect((await findFailure(url, { ...search, tolerate, faults: [few, reuse] })).message).toMatch(/a root was swept/);
 });

@@ -1,6 +1,7 @@
 import { checkHeap } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
 import { branchHeader, dataHeader, marksweep, ReleasedError } from '../dist/index.js';
+import { STATUS } from '../dist/spots.js';
 import { BINARY, chain, liveBytes, published, ring, UNARY } from './graphs.mjs';
 
 const SMALL = { maxBytes: 2 ** 16, maxThreads: 4 };
@@ -141,13 +142,16 @@ test('inspect shows private, public, free and untouched memory', () => {
 });
 
 describe('verify finds', () => {
-  const bit = (heap, start, node) => [start + (heap.parts.spots.of(node) >> 5), 1 << heap.parts.spots.of(node)];
-  const flip = (heap, start, node) => Atomics.xor(heap.words, ...(bit(heap, start, node) as [number, number]));
+  const flip = (heap, node, bits) => {
+    const spot = heap.parts.spots.of(node);
+    Atomics.xor(heap.words, heap.parts.layout.statusStart + (spot >> 3), bits << (4 * spot));
+  };
   test.each([
-    ['M1', (heap, top, layout) => flip(heap, layout.limboStart, heap.words[top + 1])],
-    ['M2', (heap, top) => heap.words[top - 2]--],
-    ['M3', (heap, top, layout) => flip(heap, layout.sourcesStart, top)],
-    ['M4', (heap, top, layout) => flip(heap, layout.mortalStart, top + 40)],
+    ['M1', (heap, top) => flip(heap, heap.words[top + 1], STATUS.MORTAL | STATUS.LIMBO)],
+    ['M2', (heap, _, layout) => heap.words.fill(0, layout.sheetsStart, layout.sheetsStart + layout.chunkWords)],
+    ['M2', (heap) => heap.words[chain(heap, 1) - 2]++],
+    ['M3', (heap, top) => flip(heap, top, STATUS.LISTED)],
+    ['M4', (heap, top) => flip(heap, top + 40, STATUS.MORTAL)],
     ['M5', (heap, top) => Atomics.store(heap.words, top, branchHeader(0, 9))],
     ['M6', (heap, _, layout) => Atomics.store(heap.words, layout.marksStart, 77 << 16)],
   ])('a breach of %s', (invariant, damage) => {

@@ -4,14 +4,15 @@ import { branchHeader, HEADER, marksweep } from '../dist/index.js';
 import { withAtomics } from './atomics.mjs';
 import { BINARY, chain, liveBytes, published, UNARY } from './graphs.mjs';
 
-/** Runs `work` with an overflow before its nth step: an atomic, or an access by the nursery. Returns whether it ended. */
+/** Runs `work` with an overflow before its nth step: an atomic, or an access to the heap. Returns whether it ended. */
 function overflowAt(nth: number, heap, work: () => void): boolean {
-  const { nursery } = heap.parts;
+  const { nursery, publication, holds, sweeper, stock, space, journal, pins } = heap.parts;
+  const parts = [nursery, publication, holds, sweeper, stock, space, journal, pins, pins.lanes];
   let steps = 0;
   const step = (): void => {
     if (++steps === nth) throw new RangeError('Maximum call stack size exceeded');
   };
-  nursery.words = new Proxy(heap.words, {
+  const watched = new Proxy(heap.words, {
     get(words, index) {
       step();
       return words[index];
@@ -21,6 +22,7 @@ function overflowAt(nth: number, heap, work: () => void): boolean {
       return Reflect.set(words, index, value);
     },
   });
+  for (const part of parts) part.words = watched;
   try {
     withAtomics(work, step, heap.words);
     return true;
@@ -28,7 +30,7 @@ function overflowAt(nth: number, heap, work: () => void): boolean {
     if (!(error instanceof RangeError)) throw error;
     return false;
   } finally {
-    nursery.words = heap.words;
+    for (const part of parts) part.words = heap.words;
   }
 }
 
@@ -37,7 +39,7 @@ const leaf = (heap, tag: number) => heap.build1(branchHeader(tag, 1), -1);
 test.each([
   ['no round', false],
   ['a round', true],
-])('an overflow at any step, with %s under way, damages nothing that the thread goes on to use', (_, inRound) => {
+])('an overflow at any step, with %s under way, damages and loses nothing', (_, inRound) => {
   for (let nth = 1, finished = false; !finished; nth++) {
     const heap = marksweep.create({ maxBytes: 1024, pageBytes: 32, maxThreads: 2, privateBytes: 1024 });
     const other = marksweep.open(heap.handle, 100);
@@ -51,13 +53,14 @@ test.each([
     heap.link(cycle, 0, cycle);
     heap.release(cycle);
     if (inRound) other.parts.rounds.advance(other.parts.rounds.enter());
+    const pinSteps = heap.pinSteps();
     finished = overflowAt(nth, heap, () => {
       heap.release(doomed);
       published(heap, top);
       heap.gCollect();
     });
 
-    heap.pin(top);
+    if (heap.pinSteps() !== pinSteps + 1) heap.pin(top);
     const late = leaf(heap, 8);
     heap.link(bottom, 0, late);
     heap.release(late);
@@ -67,7 +70,6 @@ test.each([
     other.collect();
     other.verify([top]);
     expect([1, 2].map((i) => words[words[bottom + i]] >> HEADER.TAG_SHIFT)).toEqual([8, 7]);
-    other.repair([top]);
     expect(liveBytes(other, [top])).toBe(2 * 20 + 3 * 16);
   }
 });

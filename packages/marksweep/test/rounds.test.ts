@@ -1,6 +1,7 @@
+import { MAX_REFERENCES, PREFIX } from '@termheap/core/internal';
 import { describe, expect, test } from 'vitest';
 import { dataHeader, HeapFullError, marksweep } from '../dist/index.js';
-import { NODE, NOTICE } from '../dist/layout.js';
+import { NOTICE } from '../dist/layout.js';
 import { LAST_ROUND, roundOf, stateOf } from '../dist/rounds.js';
 import { withAtomics } from './atomics.mjs';
 import { BINARY, chain, checkRing, liveBytes, published, ring, UNARY, untilFull } from './graphs.mjs';
@@ -49,8 +50,8 @@ describe('marking', () => {
 
   test('nodes at the far end of a heap of more than 2 GiB are kept and freed', () => {
     const heap = marksweep.create({ maxBytes: process.env.TERMHEAP_DEEP ? 2 ** 32 : 2 ** 31 + MiB });
-    const { pages } = heap.parts.layout;
-    heap.words[pages.top] = pages.pages - 8;
+    const { layout } = heap.parts;
+    heap.words[layout.top] = layout.pages - 8;
     const unformatted = heap.stats().usedBytes;
     const kept = ring(heap, 6, 0);
     const used = heap.stats().usedBytes;
@@ -127,12 +128,16 @@ describe('counters near their edge', () => {
     expect([numbers, checkRing(heap.words, kept)]).toEqual([[LAST_ROUND, 3, 4], 9]);
   });
 
-  test.each([2 ** 31 - 2, 2 ** 32 - 8])('a count of %i pins, and all else that counts, goes on working', (edge) => {
+  test.each([
+    [2 ** 26 - 2, 2 ** 31 - 2],
+    [MAX_REFERENCES - 5, 2 ** 32 - 8],
+  ])('a count of %i pins, and all else that counts, goes on working', (pins, edge) => {
     const heap = marksweep.create({ maxBytes: 2 ** 16 });
     const { layout } = heap.parts;
     const top = ring(heap, 9, 0);
-    for (const at of [layout.noticesStart + NOTICE.BATCHES, layout.drawn, layout.pages.claims]) heap.words[at] = edge;
-    heap.words[top + NODE.COUNT] += edge;
+    for (const at of [layout.postsStart + NOTICE.BATCHES, layout.drawn, layout.claims]) heap.words[at] = edge;
+    published(heap, top);
+    heap.words[top + PREFIX.STATE] += pins << PREFIX.CHANGE_SHIFT;
     heap.release(top);
     for (let i = 0; i < 2000; i++) {
       if (i < 5) heap.pin(top);
@@ -140,7 +145,7 @@ describe('counters near their edge', () => {
       if (i < 10) heap.gCollect();
     }
     expect(checkRing(heap.words, top)).toBe(9);
-    heap.words[top + NODE.COUNT] -= edge;
+    heap.words[top + PREFIX.STATE] -= pins << PREFIX.CHANGE_SHIFT;
     for (let i = 0; i < 5; i++) heap.unpin(top);
     expect(liveBytes(heap)).toBe(0);
   });
@@ -148,8 +153,8 @@ describe('counters near their edge', () => {
   test('protecting and unprotecting leaves no trace in a node, so no number of them overflows it', () => {
     const heap = marksweep.create({ maxBytes: 2 ** 16 });
     const below = heap.words[published(heap, chain(heap, 2)) + 1];
-    const before = heap.words.slice(below - NODE.PREFIX, below);
+    const before = heap.words.slice(below - PREFIX.WORDS, below);
     for (let i = 0; i < 1000; i++) heap.unProtect(heap.protect(below));
-    expect(heap.words.slice(below - NODE.PREFIX, below)).toEqual(before);
+    expect(heap.words.slice(below - PREFIX.WORDS, below)).toEqual(before);
   });
 });

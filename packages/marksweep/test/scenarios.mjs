@@ -1,103 +1,9 @@
-// Scenarios for the schedule explorer. A page holds two unary nodes or one binary node, and has one mark word.
+// Scenarios of mutators and collectors, for the schedule explorer.
 import assert from 'node:assert/strict';
-import { hasBit } from '../dist/census.js';
-import { branchHeader, HEADER, marksweep } from '../dist/index.js';
+import { HEADER } from '../dist/index.js';
 import { PHASE } from '../dist/rounds.js';
 import { published, untilFull } from './graphs.mjs';
-
-const PAGE_BYTES = 32;
-const NODE_BYTES = 20;
-const LEAF = -1;
-const FIRST_ID = 10;
-
-/** A heap, and the checks that every scenario ends with. Each node fills a page, and its tag says which node it is. */
-class World {
-  pins = [];
-
-  constructor(scenario, pages) {
-    this.scenario = scenario;
-    this.main = marksweep.create({
-      maxBytes: pages * PAGE_BYTES,
-      pageBytes: PAGE_BYTES,
-      maxThreads: 6,
-      reserveSize: 1,
-      thresholdBytes: 2 ** 20,
-      privateBytes: 2 ** 20,
-    });
-    this.words = this.main.words;
-    this.opened = [];
-  }
-
-  /** Threads are started in the order in which their views are opened. */
-  open() {
-    const heap = marksweep.open(this.main.handle, FIRST_ID + this.opened.length);
-    this.opened.push(heap);
-    return heap;
-  }
-
-  collectors(count, rounds = 1, options = {}) {
-    for (let i = 0; i < count; i++) {
-      const heap = this.open();
-      const collect = () => {
-        for (let round = 0; round < rounds; round++) heap.gCollect();
-      };
-      this.scenario.thread(`collector ${i + 1}`, collect, options);
-    }
-  }
-
-  /** Follows first children, and checks the tags on the way. */
-  expectPath(top, ...tags) {
-    let node = top;
-    for (const tag of tags) {
-      assert.equal(this.words[node] >> HEADER.TAG_SHIFT, tag, `node ${node} was overwritten`);
-      node = this.words[node + 1];
-    }
-  }
-
-  /** In the end nothing reachable is free, and unless a thread was stopped, exactly `nodes` nodes are in use. */
-  expectInTheEnd(nodes) {
-    this.scenario.finally(() => {
-      this.main.verify(this.pins);
-      this.main.collect();
-      this.main.verify(this.pins);
-      if (this.scenario.threads.some((thread) => thread.state !== 'done')) return;
-      assert.equal(this.main.stats().usedBytes, nodes * NODE_BYTES);
-    });
-  }
-
-  /** In the end the dead are reaped twice, the living close, and after a repair every cell can be used again. */
-  expectNothingLost() {
-    this.scenario.finally(() => {
-      const { main } = this;
-      main.verify();
-      for (const thread of this.scenario.threads) {
-        if (thread.state === 'killed') main.reap(FIRST_ID + thread.index);
-      }
-      for (const [index, heap] of this.opened.entries()) {
-        if (this.scenario.threads[index]?.state === 'killed') assert.equal(main.reap(heap.threadId), false);
-        else heap.close();
-      }
-      main.verify();
-      main.repair([]);
-      main.verify();
-      assert.deepEqual([main.stats().usedBytes, main.stats().threads], [0, 1]);
-      assert.equal(untilFull(() => main.build1(branchHeader(0, 1), LEAF)).length * 16, main.stats().capacityBytes);
-    });
-  }
-}
-
-function node(heap, tag, child = LEAF) {
-  return heap.build2(branchHeader(tag, 2), child, LEAF);
-}
-
-/** A public path with these tags, whose nodes are made in the order of their tags, and so lie in that order. */
-function path(heap, tags, closed = false) {
-  const nodes = new Map([...tags].sort().map((tag) => [tag, node(heap, tag, 0)]));
-  const last = closed ? nodes.get(tags[0]) : LEAF;
-  for (const [i, tag] of tags.entries()) heap.link(nodes.get(tag), 0, nodes.get(tags[i + 1]) ?? last);
-  for (const tag of tags.slice(1)) heap.release(nodes.get(tag));
-  return nodes.get(tags[0]);
-}
+import { isMortal, LEAF, node, path, unary, World } from './world.mjs';
 
 /** The paper's counterexample: a child becomes a source, and its parent stops being one, behind a collector's back. */
 export function handOver(s, collectors, tags) {
@@ -170,7 +76,7 @@ export function wrapAround(s, rounds, wake = false) {
     const state = heap.parts.rounds.enter();
     if ((state & PHASE.MASK) === PHASE.IDLE) heap.parts.rounds.advance(state);
     thread.yield();
-    assert.ok(hasBit(heap.parts, heap.parts.layout.mortalStart, kept), 'a root was swept');
+    assert.ok(isMortal(heap, kept), 'a root was swept');
     heap.gCollect();
   });
   world.expectInTheEnd(1);
@@ -188,7 +94,7 @@ export function twoRounds(s, collectors) {
       heap.unProtect(cycle);
       heap.gCollect();
       heap.gCollect();
-      for (const dead of nodes) assert.ok(!hasBit(heap.parts, heap.parts.layout.mortalStart, dead), 'garbage is left');
+      for (const dead of nodes) assert.ok(!isMortal(heap, dead), 'garbage is left');
     },
     { immortal: true },
   );
@@ -247,71 +153,91 @@ export function shortage(s, mutators) {
   world.expectInTheEnd(mutators);
 }
 
-/** Each kind of operation, for a kill to land in. A survivor holds a part of what the victim does. */
-export function everything(s, withSurvivor) {
-  const world = new World(s, 6);
-  const victim = world.open();
-  const old = path(victim, [2, 1], true);
-  s.thread('victim', () => {
-    const shared = node(victim, 3, victim.retain(old));
-    const top = victim.build2(branchHeader(4, 2), victim.retain(shared), 0);
-    victim.release(node(victim, 5, shared));
-    victim.link(top, 1, top);
-    victim.send(top, victim.process);
-    victim.release(top);
-    victim.release(old);
-    victim.gCollect();
-    victim.release(victim.receive(victim.process));
-    victim.collect();
-    victim.close();
-  });
-  if (withSurvivor) {
-    const survivor = world.open();
-    const kept = survivor.retain(world.words[old + 1]);
-    const survive = () => {
-      survivor.gCollect();
-      world.expectPath(kept, 1, 2, 1);
-    };
-    s.thread('survivor', survive, { immortal: true });
-  }
-  const reapers = [world.open(), world.open()];
-  const first = s.threads.length;
-  s.onKill((thread, dead) => reapers[thread.index - first].reap(FIRST_ID + dead.index));
-  world.expectNothingLost();
-}
-
-/** A thread dies inside a publication of nodes that share a child, and is reaped while a round runs. */
-export function dyingPublication(s) {
-  const world = new World(s, 4);
-  const [victim, survivor] = [world.open(), world.open()];
-  const old = published(victim, node(victim, 1));
-  const shared = node(victim, 2, old);
-  const top = victim.build2(branchHeader(4, 2), node(victim, 3, victim.retain(shared)), shared);
-  survivor.retain(old);
-  s.thread('victim', () => published(victim, top));
-  const survive = () => {
-    survivor.gCollect();
-    world.expectPath(old, 1);
+/** The same hand-over from a pin to a pin on an earlier page, or from a mailbox to a hold. */
+export function lastSource(s, kind) {
+  const world = new World(s, 2);
+  const heap = world.open();
+  const parent = path(heap, [2, 1]);
+  if (kind === 'pin') heap.pin(parent);
+  else heap.send(parent, heap.process);
+  heap.release(parent);
+  const mutate = () => {
+    if (kind === 'pin') {
+      heap.pin(world.words[parent + 1]);
+      world.pins.push(world.words[parent + 1]);
+      heap.unpin(parent);
+    } else world.expectPath(heap.receive(heap.process), 2, 1);
   };
-  s.thread('survivor', survive, { immortal: true });
-  const reaper = world.open();
-  s.onKill(() => reaper.reap(victim.threadId));
+  s.thread('mutator', mutate);
+  s.thread('collector', () => world.main.gCollect(), { immortal: true });
+  world.expectInTheEnd(kind === 'pin' ? 1 : 2);
+}
+
+/** A hold turns into a pin behind a collector's back. */
+export function holdToPin(s) {
+  const world = new World(s, 1);
+  const heap = world.open();
+  const kept = path(heap, [1]);
+  s.thread('mutator', () => {
+    heap.pin(kept);
+    world.pins.push(kept);
+    heap.release(kept);
+  });
+  world.collectors(1);
+  world.expectInTheEnd(1);
+}
+
+/** A thread that holds little gives sheets back, and so moves a hold to a sheet that the collector has passed. */
+export function shrinking(s) {
+  const world = new World(s, 4);
+  const heap = world.open();
+  const nodes = Array.from({ length: 7 }, (_, i) => published(heap, unary(heap, i)));
+  for (const old of nodes.slice(0, 5)) heap.release(old);
+  heap.collect();
+  s.thread('mutator', () => heap.release(nodes[5]));
+  s.thread('collector', () => world.main.gCollect(), { immortal: true });
+  s.finally(() => {
+    world.main.verify();
+    if (s.threads[0].state === 'done') assert.equal(heap.parts.holds.sheets.length, 2);
+  });
   world.expectNothingLost();
 }
 
-/** A repair, on a heap with a leaked pin and a thread that was killed at any step of a publication, is killed too. */
-export function dyingRepair(s) {
+/** A heap with room is not full: threads make and drop private and public nodes of two sizes, with a page to spare. */
+export function roomy(s, publish) {
   const world = new World(s, 3);
-  const [victim, mender] = [world.open(), world.open()];
-  const top = node(victim, 3, node(victim, 2, published(victim, node(victim, 1))));
-  const first = s.thread('victim', () => victim.pin(top));
-  s.thread('mender', (thread) => {
-    thread.join(first);
-    mender.repair([]);
+  for (const garbage of untilFull(() => published(world.main, unary(world.main, 9)))) world.main.release(garbage);
+  for (const make of [unary, node]) {
+    const heap = world.open();
+    s.thread(make.name, () => {
+      const made = make(heap, 1);
+      world.expectPath(publish ? published(heap, made) : made, 1);
+      heap.release(made);
+    });
+  }
+  world.expectInTheEnd(0);
+}
+
+/** A reference to a pinned node changes its form while a thread asks whether the pin is the only one. */
+export function onlyPinned(s, route) {
+  const world = new World(s, 2);
+  const [first, second] = [world.open(), world.open()];
+  const kept = node(world.main, 1);
+  world.main.pin(kept);
+  world.pins.push(kept);
+  first.retain(kept);
+  world.main.release(kept);
+  const routes = {
+    hold: () => second.retain(kept),
+    pin: () => first.pin(kept),
+    mail: () => first.send(kept, second.process),
+    edge: () => published(first, node(first, 2, first.retain(kept))),
+  };
+  s.thread('mutator', () => {
+    routes[route]();
+    first.release(kept);
+    if (route === 'mail') second.receive(first.process);
   });
-  s.finally(() => {
-    world.main.collect();
-    world.expectPath(top, 3, 2, 1);
-  });
-  world.expectNothingLost();
+  s.thread('asker', () => assert.equal(world.main.isOnlyPinned(kept), false, 'a reference was missed'));
+  s.finally(() => world.main.verify(world.pins));
 }

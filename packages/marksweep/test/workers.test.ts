@@ -37,7 +37,7 @@ test.each([
   expectEveryByteBack(heap, boxes);
 });
 
-test('terminated mutators and collectors leave the others intact, and repair gets every byte back', async () => {
+test('terminated mutators and collectors leave the others intact, and reaping alone gets every byte back', async () => {
   const heap = marksweep.create({ maxBytes: 2 ** 20, maxThreads: 4, reserveSize: 4, thresholdBytes: 4096 });
   const boxes = new Int32Array(new SharedArrayBuffer(12));
   const lane = async (settings) => {
@@ -54,7 +54,6 @@ test('terminated mutators and collectors leave the others intact, and repair get
   const endless = { rings: Number.POSITIVE_INFINITY };
   await Promise.all([lane(endless), lane(endless), lane({ collector: true })]);
   heap.verify(boxes);
-  heap.repair(boxes);
   expectEveryByteBack(heap, boxes);
 });
 

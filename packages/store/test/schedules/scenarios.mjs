@@ -27,7 +27,6 @@ function stage(s, name, count, options = {}) {
     main.collect();
     main.verify();
     for (const check of checks) check(whole);
-    if (name === 'marksweep' && !whole) main.repair({ tickets: [] });
     // A thread that dies with the only knowledge of a ticket leaves that ticket open, as it should.
     for (const ticket of whole ? [] : tablesOf(main).tickets.open()) main.raw.revoke(ticket);
     main.collect();
