@@ -145,7 +145,7 @@ test.each([
   ],
 ])('caught with a kill: %s', async (_, fault, scenario, args = [], preemptions = 0) => {
   const failure = await findFailure(killsUrl, { scenario, args, tolerate, preemptions, kills: 1, faults: [fault] });
-  expect(['final', 'error', 'race']).toContain(failure.kind);
+  expect(['final', 'error', 'race', 'hang']).toContain(failure.kind);
 });
 
 test('with only seven round numbers nothing goes wrong, until a posted number may come back: ABA', async () => {

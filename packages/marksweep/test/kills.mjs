@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { branchHeader } from '../dist/index.js';
 import { published, untilFull } from './graphs.mjs';
-import { node, path, unary, World } from './world.mjs';
+import { LEAF, node, path, unary, World } from './world.mjs';
 
 /** A thread that holds a part of what the victim does, and runs a round. */
 function addSurvivor(s, world, ref, ...tags) {
@@ -117,7 +117,10 @@ export function pinning(s, count) {
   // Whatever is garbage is overwritten before the reaper looks.
   s.finally(() => {
     world.main.collect();
-    untilFull(() => node(filler, 2));
+    let last = LEAF;
+    untilFull(() => {
+      last = filler.make(2, [last], 2);
+    });
   });
   world.expectNothingLost();
 }
