@@ -22,6 +22,7 @@ export const CARUD_READS = [
     '(words[node + STATE] & COUNTED) | words[node + LOCAL]',
     'const guess = this.words[node + STATE];',
     'const near = words[node + LOCAL];',
+    'const plain = words[node + LOCAL];',
   ]),
   ...inFile('carud/dist/batch.js', [
     'const shape = words[node] & SHAPE_MASK;',

@@ -1,5 +1,6 @@
 import { carud } from '@termheap/carud';
 import { BadHandleError, createBuffer, InvalidArgumentError, openBuffer } from '@termheap/core';
+import { createInterned } from '../shared/interning.js';
 import { FORMAT, layoutOf, settingsToWords } from '../shared/layout.js';
 import { createTrace } from '../thread/trace.js';
 import { checkOptions, type OpenOptions, resolveOptions, type StoreOptions } from './options.js';
@@ -14,7 +15,12 @@ export function createStore(options: StoreOptions = {}): Store {
   const heap = collector.create(options);
   const settings = resolveOptions(options, heap.stats().maxThreads);
   const tables = createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings));
-  const handle = { collector: collector.name, heap: heap.handle, tables };
+  const handle = {
+    collector: collector.name,
+    heap: heap.handle,
+    tables,
+    interned: createInterned(heap, settings.maxThreads),
+  };
   return new Store(heap, trace ? { ...handle, trace: createTrace(settings.maxThreads, settings.maxTickets) } : handle);
 }
 

@@ -1,4 +1,5 @@
 const FIRST_BITS = 4;
+const RECYCLED_SLOTS = 256;
 
 /** A map from nodes to values. It is several times as fast as a Map, and has no limit of 2^24 entries. */
 export class RefMap<V> {
@@ -22,6 +23,14 @@ export class RefMap<V> {
     slots[at] = node;
     slots[at + 1] = values.length;
     if (values.push(value) * 4 > slots.length) this.grow();
+  }
+
+  /** Empties a map that is small enough to be used again, and says whether it was. */
+  recycle(): boolean {
+    if (this.slots.length > RECYCLED_SLOTS) return false;
+    this.slots.fill(0);
+    this.values.length = 0;
+    return true;
   }
 
   private grow(): void {

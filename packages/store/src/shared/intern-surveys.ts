@@ -1,0 +1,56 @@
+/**
+ * Sweeping on a heap that traces: a thread doubts every entry, has the heap trace from all but their pins, and removes those that
+ * were not reached and are doubted still. That is due when as much has been interned as was left after the last time.
+ *
+ * A lookup during the trace needs no barrier. It can only find a node whose children it has, so whatever comes back into use has
+ * had its own doubt lifted.
+ */
+import { cas } from '@termheap/atomics';
+import type { Ref } from '@termheap/core';
+import type { TracingHeap } from '@termheap/core/internal';
+import { isLive, KEY, OWN, STATE } from './intern-layout.js';
+import { InternSweep } from './intern-sweep.js';
+
+const { PLACE_MASK } = KEY;
+const { DEBT } = OWN;
+const { DEAD } = STATE;
+/** The words of a node besides those that its header counts. */
+const OVERHEAD = 3;
+/** A thread reports the words that it has added in lots of this many. */
+const BATCH_WORDS = 1024;
+/** The least that is added between two sweeps: 1 MiB, or this share of a small heap. */
+const LEAST_WORDS = 2 ** 18;
+const LEAST_SHARE = 1 / 8;
+
+export class SurveySweep extends InternSweep<TracingHeap> {
+  payFor(length: number): void {
+    const { words, layout, own, heap } = this;
+    const debt = words[own + DEBT] + length + OVERHEAD;
+    words[own + DEBT] = debt < BATCH_WORDS ? debt : 0;
+    if (debt < BATCH_WORDS) return;
+    const added = Atomics.add(words, layout.added, debt) + debt;
+    const least = Math.min(LEAST_WORDS, heap.refLimit * LEAST_SHARE);
+    if (added < Math.max(least, Atomics.load(words, layout.allowance)) || !cas(words, layout.added, added, 0)) return;
+    this.sweepAll();
+    heap.collect();
+    // Half the room that is left at most, so that the next sweep comes before the heap is full.
+    const { usedBytes, capacityBytes } = heap.stats();
+    Atomics.store(words, layout.allowance, Math.min(usedBytes, (capacityBytes - usedBytes) / 2) / 4);
+  }
+
+  sweepAll(): boolean {
+    const { freed } = this;
+    const nodes: Ref[] = [];
+    for (const entry of this.taken()) {
+      const state = this.visit(entry);
+      if (state === DEAD) this.discard(entry, DEAD);
+      else if (isLive(state) && this.doubt(entry, state)) nodes.push(this.nodeOf(entry));
+    }
+    this.list.leave();
+    if (nodes.length > 0) {
+      const isUnreached = this.heap.survey();
+      for (const node of nodes.filter((each) => isUnreached(each))) this.discard(node & ~PLACE_MASK, this.doubted);
+    }
+    return this.freed > freed;
+  }
+}
