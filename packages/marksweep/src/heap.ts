@@ -130,7 +130,7 @@ export class ContractHeap extends PagedHeap {
   }
 
   /** For a node that is only pinned, and about to be unpinned: its edges no longer count for `isOnlyPinned`. */
-  dropChildren(ref: Ref): void {
+  override dropChildren(ref: Ref): void {
     this.checkOpen();
     this.lonePins.forget(ref);
   }
