@@ -13,7 +13,8 @@ export function createStore(options: StoreOptions = {}): Store {
   if (typeof trace !== 'boolean') throw new InvalidArgumentError('trace is true or false.');
   const collector = options.collector ?? carud;
   const heap = collector.create(options);
-  const settings = resolveOptions(options, heap.stats().maxThreads);
+  const { maxThreads, capacityBytes } = heap.stats();
+  const settings = resolveOptions(options, maxThreads, capacityBytes);
   const tables = createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings));
   const handle = {
     collector: collector.name,

@@ -28,6 +28,16 @@ function namesOfFullCells({ cellNames, cells, heap }: Context): string[] {
   return names;
 }
 
+function sizesOfFullMaps({ mapNames, maps }: Context): string[] {
+  return Array.from({ length: mapNames.count() }, (_, map) => ({ map, size: maps.size(maps.place(map)) }))
+    .filter(({ size }) => size > 0)
+    .sort((a, b) => b.size - a.size)
+    .map(
+      ({ map, size }) =>
+        `${JSON.stringify(mapNames.at(map)?.text.slice(0, SHOWN_NAME_LENGTH))} with ${counted(size, 'key')}`,
+    );
+}
+
 function describeHolders(context: Context): string {
   const { heap, tickets, leases } = context;
   const threadName = (threadId: number): string =>
@@ -44,6 +54,8 @@ function describeHolders(context: Context): string {
     `  tickets: ${tickets.countOpen()}`,
     `  cells: ${cells.length}${cells.length > 0 ? ` (${firstFew(cells)})` : ''}`,
   ];
+  const maps = sizesOfFullMaps(context);
+  if (maps.length > 0) lines.push(`  maps: ${maps.length} (${firstFew(maps)})`);
   if (leases.trace === undefined) lines.push('createStore({ trace: true }) names the calls that made them.');
   else {
     const alive = new Set(threads?.map(({ threadId }) => threadId) ?? [heap.threadId]);
