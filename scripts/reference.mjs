@@ -9,6 +9,19 @@ const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind
 const print = (node) =>
   printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()).replace(/^(export )?(declare )?/, '');
 
+/**
+ * A method of Term takes its type from `this`, to keep the class covariant. To a caller that is the class's own `T`.
+ * @param {ts.Node} node
+ */
+function printMember(node) {
+  const text = print(node);
+  if (!text.includes('(this: Term<U>')) return text;
+  return text
+    .replace(/this: Term<U>(, )?/, '')
+    .replace(/^(\w+)(?:<U>|(<)U, )/, '$1$2')
+    .replace(/\bU\b/g, 'T');
+}
+
 /** @param {string[]} lines */
 const code = (lines) => `\`\`\`ts\n${lines.join('\n')}\n\`\`\``;
 
@@ -41,6 +54,15 @@ function signatureOf(node) {
     : [`${head} {`, ...unnamed.map((member) => `    ${print(member)}`), '}'].join('\n');
 }
 
+/** A class or an interface with more starts with a list of them. */
+const MANY_MEMBERS = 5;
+
+/**
+ * @param {string} owner
+ * @param {string} member
+ */
+const linkTo = (owner, member) => `[\`${member}\`](#${(owner + member).toLowerCase().replace(/\W/g, '')})`;
+
 /**
  * @param {string} name
  * @param {ts.Symbol} symbol
@@ -55,9 +77,10 @@ function sectionOf(name, symbol, exported) {
     `### ${name}`,
     code(nodes.map(signatureOf)),
     commentOf(nodes),
+    members.length > MANY_MEMBERS ? members.map((member) => linkTo(name, member.name)).join(', ') : '',
     ...members.flatMap((member) => [
       `#### ${name}${member.name[0] === '[' ? `\\${member.name}` : `.${member.name}`}`,
-      code(member.declarations.map(print)),
+      code(member.declarations.map(printMember)),
       commentOf(member.declarations),
     ]),
   ];
@@ -106,7 +129,7 @@ export function referencePage() {
     items: all.filter(({ name, symbol }) => groupOf(name, symbol) === title),
   }));
   const blocks = [
-    '# Reference',
+    '# API',
     '<!-- Generated from the doc comments by `npm run api:update`. Edit those, not this page. -->',
     'Every export of `@termheap/store`. [The store](store.md) shows how they work together.',
     groups

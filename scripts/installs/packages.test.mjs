@@ -46,7 +46,7 @@ test('a collector brings in core and atomics alone, and the store no third party
 });
 
 test('every sample in the manual runs, and prints what it says', async (t) => {
-  const project = install(...libraries.map(({ name }) => name));
+  const project = install(...libraries.map(({ name }) => name), 'piscina@5');
   for (const file of run(ROOT, 'git', 'ls-files', '*.md').trim().split('\n')) {
     for (const [index, sample] of samplesOf(join(ROOT, file)).entries()) {
       await t.test(`${file}, sample ${index + 1}`, () => assert.deepEqual(runSample(project, sample), []));
