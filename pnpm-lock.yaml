@@ -182,6 +182,15 @@ importers:
         specifier: 8.4.4
         version: 8.4.4(@types/node@20.19.43)
 
+  examples:
+    dependencies:
+      '@termheap/store':
+        specifier: workspace:^
+        version: link:../packages/store
+      piscina:
+        specifier: ^5.4.0
+        version: 5.4.0
+
   packages/atomics:
     devDependencies:
       '@termheap/testkit':
@@ -301,6 +310,9 @@ importers:
       piscina:
         specifier: ^5.4.0
         version: 5.4.0
+      rolldown:
+        specifier: 1.5.1
+        version: 1.5.1
       tinypool:
         specifier: ^2.2.0
         version: 2.2.0
