@@ -4,6 +4,7 @@ import { fitsInteger, integer, integerValue, SIZE, TAG, tagOf } from '../nodes/l
 import type { FunctionSymbol } from '../shared/symbols.js';
 import type { Context } from '../thread/context.js';
 import { own, refOf } from '../thread/terms.js';
+import { buildInterned } from './intern.js';
 import type { Term } from './term.js';
 
 /**
@@ -28,6 +29,8 @@ export interface Raw {
   build(header: Header, children: ArrayLike<number>, start: number): Ref;
   build1(header: Header, first: Ref): Ref;
   build2(header: Header, first: Ref, second: Ref): Ref;
+  /** `build` for the interned application. Children that are not interned yet are replaced by ones that are. */
+  buildInterned(header: Header, children: ArrayLike<number>, start: number): Ref;
   /** Turns a borrowed or owned reference into one more owned reference, and returns it. */
   retain(ref: Ref): Ref;
   release(ref: Ref): void;
@@ -60,6 +63,8 @@ export function createRaw(context: Context): Raw {
     },
     integerOf: (ref) => (tagOf(words, ref) === TAG.INTEGER ? integerValue(ref) : undefined),
     build: (header, children, start) => (header < 0 ? (header as number as Ref) : heap.build(header, children, start)),
+    buildInterned: (header, children, start) =>
+      buildInterned(context, context.interning.open(), header, children, start),
     // The heap's own methods, which the engine inlines through `bind`.
     build1: heap.build1.bind(heap),
     build2: heap.build2.bind(heap),

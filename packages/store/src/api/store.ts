@@ -14,6 +14,7 @@ import { own } from '../thread/terms.js';
 import { Trace } from '../thread/trace.js';
 import { call, type Send, type Served, serve } from './calls.js';
 import { Cell } from './cell.js';
+import { internValue } from './intern.js';
 import { createRaw, type Raw } from './raw.js';
 import { type SupervisedWorker, Supervisor } from './supervisor.js';
 import { TERM_ACCESS, type Term } from './term.js';
@@ -27,6 +28,8 @@ export interface StoreHandle {
   readonly collector: string;
   readonly heap: HeapHandle;
   readonly tables: HeapHandle;
+  /** Only with a collector that can intern. */
+  readonly interned?: SharedArrayBuffer;
   /** Only with `trace: true`. */
   readonly trace?: HeapHandle;
 }
@@ -42,9 +45,15 @@ export class Store {
 
   /** @internal */
   constructor(heap: Heap, handle: StoreHandle) {
-    this.#context = new Context(heap, handle.tables, TERM_ACCESS);
-    const { collector, tables, trace } = handle;
-    this.handle = Object.freeze({ collector, heap: handle.heap, tables, ...(trace && { trace }) });
+    this.#context = new Context(heap, handle.tables, TERM_ACCESS, handle.interned);
+    const { collector, tables, interned, trace } = handle;
+    this.handle = Object.freeze({
+      collector,
+      heap: handle.heap,
+      tables,
+      ...(interned && { interned }),
+      ...(trace && { trace }),
+    });
     if (trace) this.#context.leases.trace = new Trace(trace, this.#context.slot, heap.threadId);
     this.threadId = heap.threadId;
     this.raw = createRaw(this.#context);
@@ -57,6 +66,15 @@ export class Store {
       context,
       build(context, (builder) => pushValue(context, builder, value)),
     );
+  }
+
+  /**
+   * Like `from`, but returns the one node that all threads get for this value, and so for each of its parts. Parts that are
+   * interned already cost nothing. It keeps nothing alive.
+   */
+  intern<T>(value: T): Term<Stored<T>> {
+    const context = this.#open();
+    return own(context, internValue(context, context.interning.open(), value));
   }
 
   /** Returns the owned application of a symbol to arguments, each of which is stored as by `from`. */
@@ -167,7 +185,7 @@ export class Store {
 
   /** Frees all that is unreachable, as far as this thread can. Allocation does so by itself when it needs room. */
   collect(): void {
-    this.#open().heap.collect();
+    this.#open().interning.collect();
   }
 
   /** Exact on a quiet store, and an estimate while other threads work. */

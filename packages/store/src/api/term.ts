@@ -18,6 +18,7 @@ import { type Kind, kindOf, lengthOf } from '../nodes/members.js';
 import { keepSpecimens, STAND_IN } from '../nodes/specimens.js';
 import { hasKeyedValues } from '../nodes/tags.js';
 import type { FunctionSymbol } from '../shared/symbols.js';
+import { hashOf } from '../thread/hashing.js';
 import { Lease } from '../thread/leases.js';
 import { exposePath, hasPath } from '../thread/lookup.js';
 import { useTerm } from '../thread/scope.js';
@@ -151,6 +152,16 @@ export class Term<out T = unknown> {
   equals(other: Term): boolean {
     const { context } = this.#lease;
     return equal(context.words, context.hashSeed, refOf(context, other), this.#live());
+  }
+
+  /** Whether two terms are the same node, in constant time. Interned terms are, unless reading can tell them apart. */
+  is(other: Term): boolean {
+    return refOf(this.#lease.context, other) === this.#live();
+  }
+
+  /** A whole number from 0 to 2^29 - 1 that is the same for terms that are `equals`, in every thread of this store. */
+  hash(): number {
+    return hashOf(this.#lease.context, this.#live());
   }
 
   /** Returns an owned copy with a value at the end of a path. The last key may be new. All else stays shared. */

@@ -29,6 +29,7 @@ export function verifyStore(context: Context): void {
   context.mapNames.verify();
   verifyMaps(context.maps, context.mapNames.count());
   context.cells.verify(context.cellNames.count());
+  context.interning.ifUsed()?.verify();
   context.heap.verify(context.pins());
 }
 
@@ -45,5 +46,7 @@ export function repairStore(context: Context, tickets: Iterable<Ticket | number>
   for (let slot = context.membership.tables.ledger.slotsUsed() - 1; slot >= 0; slot--) context.tickets.repair(slot);
   repairMaps(context.maps, context.mapNames.count());
   context.cells.repair(context.cellNames.count());
+  context.interning.ifUsed()?.repair();
   context.heap.repair(context.pins());
+  if (context.interning.ifUsed()) context.interning.collect();
 }
