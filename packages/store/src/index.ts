@@ -16,6 +16,7 @@ export {
 } from '@termheap/core';
 export type { Parcel, Send, Served } from './api/calls.js';
 export type { Cell } from './api/cell.js';
+export type { MapOptions, SharedMap } from './api/map.js';
 export { createStore, openStore } from './api/open.js';
 export type { OpenOptions, StoreOptions } from './api/options.js';
 export type { Raw } from './api/raw.js';

@@ -42,7 +42,7 @@ export function checkOptions(options: OpenOptions): void {
   }
 }
 
-export function resolveOptions(options: StoreOptions, maxThreads: number, capacityBytes = 2 ** 28): Settings {
+export function resolveOptions(options: StoreOptions, maxThreads: number, capacityBytes: number): Settings {
   return {
     maxSymbols: checkInteger('maxSymbols', options.maxSymbols ?? 2 ** 16, 1, MAX_SYMBOLS),
     maxTickets: checkInteger('maxTickets', options.maxTickets ?? 2 ** 20, 1, MAX_TICKETS),

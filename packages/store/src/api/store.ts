@@ -10,11 +10,12 @@ import type { FunctionSymbol } from '../shared/symbols.js';
 import { build } from '../thread/builder.js';
 import { Context } from '../thread/context.js';
 import { type Keep, runInScope } from '../thread/scope.js';
-import { own } from '../thread/terms.js';
+import { own, type PathKey } from '../thread/terms.js';
 import { Trace } from '../thread/trace.js';
 import { call, type Send, type Served, serve } from './calls.js';
 import { Cell } from './cell.js';
 import { internValue } from './intern.js';
+import { type MapOptions, SharedMap } from './map.js';
 import { createRaw, type Raw } from './raw.js';
 import { type SupervisedWorker, Supervisor } from './supervisor.js';
 import { TERM_ACCESS, type Term } from './term.js';
@@ -123,6 +124,11 @@ export class Store {
     return new Cell(this.#open(), name);
   }
 
+  /** The map with this name: a hash table that all threads read and write. Names are permanent. */
+  map<K extends PathKey = PathKey, V = unknown>(name: string, options?: MapOptions): SharedMap<K, V> {
+    return new SharedMap(this.#open(), name, options);
+  }
+
   /** Runs a function that is not async, and releases the terms that it made, but for one that it returns or keeps. */
   scope<R>(body: (keep: Keep) => R): R {
     return runInScope(this.#open(), body);
@@ -206,7 +212,7 @@ export class Store {
     repairStore(this.#open(), options?.tickets);
   }
 
-  /** Releases this thread's terms and its slot. Tickets and cells stay. Closing twice is harmless. */
+  /** Releases this thread's terms and its slot. Tickets, cells and maps stay. Closing twice is harmless. */
   close(): void {
     if (!this.#context.closed) this.#context.membership.close();
     this.#context.closed = true;
