@@ -21,11 +21,10 @@ describe.each(Object.keys(workloads))('on %s', (collector) => {
     expect(report).toMatchObject({ kills: 0, hangs: 0, corrupt: 0, leakedBytes: 0 });
   });
 
-  it('real kills corrupt nothing, and repair gets every byte back', () => {
-    const kills = deep ? 1000 : 7;
+  it('real kills corrupt nothing, and reaping gets every byte back', () => {
+    const kills = deep ? (onTerms ? 5000 : 1000) : 7;
     const report = stress('--collector', collector, `--kills=${kills}`, '--workers=3');
-    expect(report).toMatchObject({ kills, hangs: 0, corrupt: 0, leakedBytesAfterRepair: 0 });
-    expect(report.repairedBytes).toBe(report.leakedBytes);
+    expect(report).toMatchObject({ kills, hangs: 0, corrupt: 0, leakedBytes: 0, repairedBytes: 0 });
     expect(report.survivorOperations > 0).toBe(onTerms);
   });
 
@@ -66,18 +65,22 @@ it('tells what an abandoned ticket holds from what the store has lost', async ()
   });
 });
 
-it.each([{ corrupt: 1 }, { hangs: 1 }, { leakedBytesAfterRepair: 4 }, { kills: 0 }, { operations: 0 }])(
-  '%j fails the run',
-  (fault) => {
-    const sound = {
-      operations: 9,
-      kills: 1,
-      hangs: 0,
-      corrupt: 0,
-      leakedBytes: 4,
-      abandonedBytes: 0,
-      leakedBytesAfterRepair: 0,
-    };
-    expect([faultOf(sound), faultOf({ ...sound, ...fault })]).toEqual([undefined, expect.any(String)]);
-  },
-);
+it.each([
+  { corrupt: 1 },
+  { hangs: 1 },
+  { leakedBytes: 4 },
+  { leakedBytesAfterRepair: 4 },
+  { kills: 0 },
+  { operations: 0 },
+])('%j fails the run', (fault) => {
+  const sound = {
+    operations: 9,
+    kills: 1,
+    hangs: 0,
+    corrupt: 0,
+    leakedBytes: 0,
+    abandonedBytes: 4,
+    leakedBytesAfterRepair: 0,
+  };
+  expect([faultOf(sound), faultOf({ ...sound, ...fault })]).toEqual([undefined, expect.any(String)]);
+});

@@ -131,6 +131,7 @@ export function faultOf(report: Report): string | undefined {
   if (report.hangs > 0) return 'a worker hung.';
   if (report.leakedBytesAfterRepair > 0) return 'repair left bytes lost.';
   if (report.kills === 0 && report.leakedBytes + report.abandonedBytes > 0) return 'bytes were lost without a kill.';
+  if (report.leakedBytes > 0) return 'reaping left bytes lost.';
   if (report.operations === 0) return 'no operation succeeded. Raise --max-bytes.';
   return undefined;
 }
