@@ -19,7 +19,7 @@ for (const [specifier, command, ...args] of [
 ]) {
   test(`kills cost no byte on ${specifier}, with no repair`, () => {
     const program = join(install(specifier), 'node_modules/.bin', command);
-    for (const collector of ['carud']) {
+    for (const collector of ['carud', 'marksweep']) {
       const left = JSON.parse(run(project, program, ...args, 'kills.mjs', collector, String(ROUNDS)));
       assert.deepEqual({ collector, ...left }, { collector, threads: 1, tickets: 0, usedBytes: 0 });
     }

@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { carud } from '@termheap/carud';
+import { marksweep } from '@termheap/marksweep';
 import { Piscina } from 'piscina';
 import { Tinypool } from 'tinypool';
 import { expect, it } from 'vitest';
@@ -34,8 +35,10 @@ async function until(condition: () => boolean): Promise<void> {
 
 const services = [
   { name: 'piscina', Pool: Piscina, collector: carud },
+  { name: 'tinypool', Pool: Tinypool, collector: marksweep },
+  { name: 'piscina', Pool: Piscina, collector: marksweep },
   { name: 'tinypool', Pool: Tinypool, collector: carud },
-];
+].slice(0, deep ? 4 : 2);
 
 it.each(services)('a service on $name and $collector.name ends with nothing held', async ({ Pool, collector }) => {
   const store = testStore(collector, { maxBytes: 10 * bytesOfDocument(collector), maxThreads: 6 });
