@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { carud } from '@termheap/carud';
 import { marksweep } from '@termheap/marksweep';
-import { createStore, openStore } from '../../dist/index.js';
+import { createStore, openStore } from '../../dist/api/open.js';
 import { leaseOf } from '../../dist/thread/terms.js';
 
 const COLLECTORS = { carud, marksweep };
