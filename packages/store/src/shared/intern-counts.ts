@@ -14,7 +14,7 @@ const { isLive } = internLayout;
 const { PLACE_MASK } = KEY;
 const { CURSOR, DEBT } = OWN;
 const { DEAD } = STATE;
-/** A batch follows this many small nodes. */
+/** A batch follows this many small nodes, and fewer in a tiny heap. */
 const BATCH = 64;
 /** The entries that are looked at for each that is added. With two, there is about as much garbage as there are live nodes. */
 const PACE = 2;
@@ -26,13 +26,14 @@ export class CountSweep extends InternSweep<CountingHeap> {
   private readonly suspects: number[] = [];
   /** The children of the nodes that were added since the last batch. */
   private edges = 0;
+  private readonly batch = Math.min(BATCH, this.heap.refLimit >> 4);
 
   payFor(length: number, children: number): void {
     const { words, own } = this;
     const debt = words[own + DEBT] + 1 + (length >> 5);
     this.edges += children;
-    words[own + DEBT] = debt < BATCH ? debt : 0;
-    if (debt < BATCH) return;
+    words[own + DEBT] = debt < this.batch ? debt : 0;
+    if (debt < this.batch) return;
     const top = Atomics.load(words, this.layout.top);
     for (let budget = PACE * debt * EMPTY_WORDS, left = top; budget > 0 && left > 0; left--) {
       const index = words[own + CURSOR] < top ? words[own + CURSOR] : 0;

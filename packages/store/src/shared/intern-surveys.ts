@@ -16,7 +16,7 @@ const { DEBT } = OWN;
 const { DEAD } = STATE;
 /** The words of a node besides those that its header counts. */
 const OVERHEAD = 3;
-/** A thread reports the words that it has added in lots of this many. */
+/** A thread reports the words that it has added in lots of this many, and fewer in a tiny heap. */
 const BATCH_WORDS = 1024;
 /** The least that is added between two sweeps: 1 MiB, or this share of a small heap. */
 const LEAST_WORDS = 2 ** 18;
@@ -26,8 +26,9 @@ export class SurveySweep extends InternSweep<TracingHeap> {
   payFor(length: number): void {
     const { words, layout, own, heap } = this;
     const debt = words[own + DEBT] + length + OVERHEAD;
-    words[own + DEBT] = debt < BATCH_WORDS ? debt : 0;
-    if (debt < BATCH_WORDS) return;
+    const batch = Math.min(BATCH_WORDS, heap.refLimit >> 2);
+    words[own + DEBT] = debt < batch ? debt : 0;
+    if (debt < batch) return;
     const added = Atomics.add(words, layout.added, debt) + debt;
     const least = Math.min(LEAST_WORDS, heap.refLimit * LEAST_SHARE);
     if (added < Math.max(least, Atomics.load(words, layout.allowance)) || !cas(words, layout.added, added, 0)) return;
