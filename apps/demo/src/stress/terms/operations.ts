@@ -7,6 +7,7 @@ export const CELLS = 8;
 /** A lane's entries in the ledger: one that it offers to all, and one that only it claims. */
 export const ENTRIES_PER_LANE = 2;
 const ROWS_READ = 3;
+const INTERNED_SEEDS = 512;
 /** A new document is up to this many times halved, so that small ones are common. */
 const HALVINGS = 8;
 
@@ -67,6 +68,21 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   reload({ store, random }, document, cell) {
     const row = store.fromBytes(rowAt(document, random(rowCount(document))).toBytes()) as Term<Row>;
     cell.compareAndSet(document, withRow(document, random(rowCount(document)), row));
+  },
+  /** Few seeds, so that workers look for the very rows that others are letting go of. */
+  intern({ store, documents, random, corrupt }, document, cell) {
+    const value = documents.row(random(INTERNED_SEEDS) | 1);
+    const row = store.intern(value) as Term<Row>;
+    const copy = store.parseJSON(JSON.stringify(value));
+    if (!store.intern(copy).is(row)) corrupt(`row ${value.seed} was interned as two nodes`);
+    if (row.hash() !== copy.hash() || !row.equals(copy)) corrupt(`row ${value.seed} was interned as another`);
+    if (random(2) === 0) cell.compareAndSet(document, withRow(document, random(rowCount(document)), row));
+  },
+  /** A row that other workers may be interning at the same moment, in place. */
+  internShared({ store, random, corrupt }, document) {
+    const row = rowAt(document, random(rowCount(document)));
+    if (row.get('seed') % 2 === 0) return;
+    if (!store.intern(row).is(store.intern(row.toJS()))) corrupt(`row ${row.get('seed')} was interned as two nodes`);
   },
   /** Links a row of this document into another. */
   graft({ store, random }, document) {
