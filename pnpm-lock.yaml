@@ -207,7 +207,7 @@ importers:
         specifier: workspace:^
         version: link:../atomics
       '@termheap/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
     devDependencies:
       '@termheap/testkit':
@@ -243,7 +243,7 @@ importers:
         specifier: workspace:^
         version: link:../atomics
       '@termheap/core':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../core
     devDependencies:
       '@termheap/testkit':

@@ -12,7 +12,7 @@ const TUNED = /^(?!reference\/).*\.js$/;
 
 const TARGETS = [
   { name: 'atomics', effort: 60 },
-  { name: 'core', checkedBy: ['carud', 'marksweep', 'store'] },
+  { name: 'core', files: /^(?!.*deprecated\/)/, checkedBy: ['carud', 'marksweep', 'store'] },
   { name: 'carud', uses: ['core'], checkedBy: ['store'] },
   { name: 'marksweep', uses: ['core'], checkedBy: ['store'] },
   { name: 'copying', uses: ['core', 'atomics'], effort: 60 },

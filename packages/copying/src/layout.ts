@@ -23,7 +23,8 @@
  *   H5  the parts of a long object have the lengths that its own length implies
  */
 import { CasTwo } from '@termheap/atomics';
-import { Areas, type BufferFormat, lowestBit } from '@termheap/core';
+import { Areas, type BufferFormat } from '@termheap/core';
+import { lowestBit } from '@termheap/core/internal';
 import type { Parameters } from './options.js';
 
 export const FORMAT: BufferFormat = { kind: 'copying', version: 1 };

@@ -1,5 +1,8 @@
 /** Building blocks for termheap's own packages. They are no part of the API, and may change in any version. */
+
+export { countBits, lowestBit } from './bits.js';
 export { Areas, type BufferFormat, createBuffer, openBuffer } from './buffer.js';
+export { type HintLayout, HintSet, layoutHints } from './hints.js';
 export { runtime } from './host.js';
 export { type DeadSlot, isDeadSlot, PagedHeap } from './paged/heap.js';
 export { Holdings } from './paged/holdings.js';

@@ -1,5 +1,6 @@
 /** Readings of the bitmaps for `stats` and `inspect`. They are atomic, so they may be taken while others work. */
-import { countBits, type HeapMap, type HeapStats } from '@termheap/core';
+import type { HeapMap, HeapStats } from '@termheap/core';
+import { countBits } from '@termheap/core/internal';
 import { GROUP_NODES, hasBit, type Layout } from './layout.js';
 
 const STATES = Object.freeze(['untouched', 'free', 'white', 'black'] as const);

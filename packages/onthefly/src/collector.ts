@@ -22,7 +22,7 @@
  * was cut short the next thread simply begins a new one.
  */
 import { cas, increment } from '@termheap/atomics';
-import { countBits } from '@termheap/core';
+import { countBits } from '@termheap/core/internal';
 import type { FreeList } from './free-list.js';
 import { CYCLE, type Layout, PHASES, type Phase } from './layout.js';
 import { DONE, Marker } from './marker.js';

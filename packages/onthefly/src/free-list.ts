@@ -6,7 +6,8 @@
  * So a thread that stops or dies withholds nothing.
  */
 import { cas } from '@termheap/atomics';
-import { countBits, HintSet, lowestBit } from '@termheap/core';
+
+import { countBits, HintSet, lowestBit } from '@termheap/core/internal';
 import { CHUNK_GROUPS, GROUP_NODES, type Layout, nodeBits } from './layout.js';
 
 export class FreeList {

@@ -1,5 +1,5 @@
 /** The two halves of a marking pass: the roots, then the edges of black nodes. Each can stop and go on at a cursor. */
-import { lowestBit } from '@termheap/core';
+import { lowestBit } from '@termheap/core/internal';
 import { blacken, GROUP_NODES, type Layout, SLOT, slotStart } from './layout.js';
 
 /** In place of a cursor: the phase is over. */

@@ -11,8 +11,8 @@
  * the others go to another. The state names the borrower, so a reaper can give the page back.
  */
 import { cas } from '@termheap/atomics';
+import { lowestBit } from '../bits.js';
 import { HintSet } from '../hints.js';
-import { lowestBit } from '../pages.js';
 import { JOURNAL } from './journal.js';
 import type { PagedLayout } from './layout.js';
 

@@ -5,8 +5,8 @@
  * table in the thread's own memory finds a node among them. Each operation takes constant time, on average.
  */
 import { cas } from '@termheap/atomics';
+import { lowestBit } from '../bits.js';
 import { HeapFullError } from '../errors.js';
-import { lowestBit } from '../pages.js';
 import type { Journal } from './journal.js';
 import { type PagedLayout, raise } from './layout.js';
 

@@ -9,7 +9,7 @@
  * A cell joins the stock before its bits are set, and leaves after they are cleared, both while its page is borrowed. So
  * a reaper drops from the stock each cell of that page that has a clear bit. A cell in stock has a `local` word of 0.
  */
-import { lowestBit } from '../pages.js';
+import { lowestBit } from '../bits.js';
 import type { PagedLayout } from './layout.js';
 import { PREFIX } from './prefix.js';
 import type { Space } from './space.js';

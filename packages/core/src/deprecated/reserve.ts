@@ -6,7 +6,7 @@
  * It lies in shared memory only so that a reaper can empty it. A node is written before the length covers it, and the
  * length drops before a node is passed on, so a kill can lose a node but never leave it in two places.
  */
-import type { Areas } from './buffer.js';
+import type { Areas } from '../buffer.js';
 import type { Pages } from './pages.js';
 
 /** @deprecated A building block, not meant for users. It keeps working. */

@@ -10,8 +10,8 @@
  * Only the slot's owner touches its table, so all of it is plain, and one write adds or removes an entry. The caller
  * counts before `add` and uncounts after `remove`, so a kill can leak a reference but never free one twice.
  */
-import type { Areas } from './buffer.js';
-import { ReleasedError } from './errors.js';
+import type { Areas } from '../buffer.js';
+import { ReleasedError } from '../errors.js';
 import { Overflow, type OverflowLayout } from './overflow.js';
 
 /** @deprecated A building block, not meant for users. It keeps working. */

@@ -13,9 +13,10 @@
  *
  * A cell is named by its word index (its `address`) or by its place in the bitmap (its `number`).
  */
-import type { Areas } from './buffer.js';
-import { type HintLayout, HintSet, layoutHints } from './hints.js';
-import { type SizeClasses, sizeClasses } from './sizes.js';
+import { countBits, lowestBit } from '../bits.js';
+import type { Areas } from '../buffer.js';
+import { type HintLayout, HintSet, layoutHints } from '../hints.js';
+import { type SizeClasses, sizeClasses } from '../sizes.js';
 
 /** @deprecated A building block, not meant for users. It keeps working. */
 export interface PageLayout extends SizeClasses {
@@ -49,17 +50,6 @@ export function layoutPages(areas: Areas, pages: number, pageWords: number): Pag
     freeHints: classes.sizes.map(() => layoutHints(areas, pages)),
     emptyHints: layoutHints(areas, pages),
   };
-}
-
-/** The index of the lowest set bit. */
-export function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
-}
-
-export function countBits(bits: number): number {
-  const pairs = bits - ((bits >>> 1) & 0x55555555);
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /**

@@ -10,7 +10,7 @@
  *
  * A stack overflow can be thrown at any call and in any loop, so the writes that belong together have neither in between.
  */
-import { HeapFullError, ReleasedError } from './errors.js';
+import { HeapFullError, ReleasedError } from '../errors.js';
 
 export interface OverflowLayout {
   readonly ownersStart: number;

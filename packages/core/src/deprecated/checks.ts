@@ -1,5 +1,5 @@
-import { InvalidArgumentError, LimitError } from './errors.js';
-import { HEADER, type Header } from './node.js';
+import { InvalidArgumentError, LimitError } from '../errors.js';
+import { HEADER, type Header } from '../node.js';
 import type { PageLayout } from './pages.js';
 
 const { DATA_FLAG, LENGTH_MASK, MAX_LENGTH } = HEADER;
