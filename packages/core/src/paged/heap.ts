@@ -250,6 +250,13 @@ export abstract class PagedHeap implements Heap {
     return ref;
   }
 
+  /** See `TracingHeap`. */
+  usedWords(): number {
+    let used = 0;
+    for (let page = this.space.touched() - 1; page >= 0; page--) used += this.space.usedWords(page);
+    return used;
+  }
+
   /** See `CountingHeap`. */
   dropChildren(ref: Ref): void {
     const { words } = this;
