@@ -8,11 +8,11 @@ const USAGE = `npm run test:mutants -- [--list] [--verbose] [--effort N] [FILTER
 
 A filter is the start of a mutant's name: copying, copying/rounds, 'copying/rounds flip', or all of it.`;
 const COLUMNS = ['made', 'caught', 'harmless', 'unexplained'];
-const TUNED = /^(?!reference\/).*\.js$/;
+const TUNED = /^(?!reference\/|deprecated\/).*\.js$/;
 
 const TARGETS = [
   { name: 'atomics', effort: 60 },
-  { name: 'core', files: /^(?!.*deprecated\/)/, checkedBy: ['carud', 'marksweep', 'store'] },
+  { name: 'core', checkedBy: ['carud', 'marksweep', 'store'] },
   { name: 'carud', uses: ['core'], checkedBy: ['store'] },
   { name: 'marksweep', uses: ['core'], checkedBy: ['store'] },
   { name: 'copying', uses: ['core', 'atomics'], effort: 60 },

@@ -33,7 +33,7 @@ import { verify } from './verify.js';
 
 const { MAX_LENGTH, MAX_TAG, TAG_SHIFT } = HEADER;
 
-/** One thread's view of a carud heap: core's contract, and the paper's operations under the paper's names. */
+/** types.ts describes the public members. */
 export class CarudHeap extends PagedHeap {
   private readonly lanes: Lanes;
   private readonly lot: Lot;
@@ -43,7 +43,6 @@ export class CarudHeap extends PagedHeap {
   private readonly supply: Supply;
   private readonly census: Census;
 
-  /** @internal */
   constructor(handle: HeapHandle, owner: number | undefined | DeadSlot) {
     const { words, parameters } = openBuffer(FORMAT, handle);
     const layout = layoutOf(settingsFromWords(parameters));
@@ -63,14 +62,12 @@ export class CarudHeap extends PagedHeap {
     }
   }
 
-  /** The paper's Make: returns an owned node with `data`, from 0 to 524,287. It only borrows the children. */
   make(data: number, children: readonly Ref[] = []): Ref {
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
     const header = branchHeader(checkInteger('data', data, 0, MAX_TAG), children.length);
     return this.buildBorrowed(header, children);
   }
 
-  /** The paper's Read, of an owned or borrowed node. The children are borrowed. Reading `words` copies nothing. */
   read(node: Ref): { data: number; children: Ref[] } {
     this.checkOpen();
     this.checkNode(node);
@@ -79,17 +76,14 @@ export class CarudHeap extends PagedHeap {
     return { data: header >> TAG_SHIFT, children };
   }
 
-  /** The paper's Accept, which is `retain`. The node may also be one that another thread keeps until this returns. */
   accept(node: Ref): Ref {
     return this.retain(node);
   }
 
-  /** The paper's Delete, which is `release`. */
   delete(node: Ref): void {
     this.release(node);
   }
 
-  /** The paper's Serve, for a thread with a moment to spare: clears a little garbage, and feeds a starving thread. */
   serve(): void {
     this.checkOpen();
     this.slow = true;
@@ -98,7 +92,6 @@ export class CarudHeap extends PagedHeap {
     this.slow = false;
   }
 
-  /** The paper's Browse, for a dedicated collector: `serve`, keeping nothing. Returns whether it found garbage. */
   browse(): boolean {
     this.checkOpen();
     this.slow = true;
@@ -137,7 +130,6 @@ export class CarudHeap extends PagedHeap {
     return this.census.stats();
   }
 
-  /** A picture of the heap in `cells` equal parts. */
   inspect(cells: number): HeapMap {
     this.checkOpen();
     return this.census.map(checkInteger('cells', cells, 1, 2 ** 24));

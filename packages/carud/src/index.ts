@@ -1,7 +1,8 @@
 import { type Collector, createBuffer } from '@termheap/core';
-import { CarudHeap } from './heap.js';
+import { CarudHeap as Implementation } from './heap.js';
 import { FORMAT, layoutOf } from './layout.js';
 import { type CarudOptions, resolveOptions, settingsToWords } from './options.js';
+import type { CarudHeap } from './types.js';
 
 export type { Header, HeapHandle, HeapMap, HeapStats, Ref } from '@termheap/core';
 export { branchHeader, dataHeader, HEADER, HeapFullError, ReleasedError, TermheapError } from '@termheap/core';
@@ -14,7 +15,7 @@ export const carud: Collector<CarudOptions, CarudHeap> = Object.freeze<Collector
   progress: 'wait-free',
   create(options = {}) {
     const settings = resolveOptions(options);
-    return new CarudHeap(createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings)), undefined);
+    return new Implementation(createBuffer(FORMAT, layoutOf(settings).words, settingsToWords(settings)), undefined);
   },
-  open: (handle, threadId) => new CarudHeap(handle, threadId),
+  open: (handle, threadId) => new Implementation(handle, threadId),
 });

@@ -22,7 +22,7 @@
  *   R1  a slot's roots from `top` on are empty, and a free slot has `top` 0
  *   S1  while the collector appends, every reachable node is black                     (the paper's Safe)
  */
-import { Areas, type BufferFormat, type HintLayout, layoutHints } from '@termheap/core';
+import { Areas, type BufferFormat, type HintLayout, layoutHints } from '@termheap/core/internal';
 import type { Parameters } from './options.js';
 
 export const FORMAT: BufferFormat = { kind: 'onthefly', version: 1 };
