@@ -35,8 +35,8 @@ export class SurveySweep extends InternSweep<TracingHeap> {
     this.sweepAll();
     heap.collect();
     // Half the room that is left at most, so that the next sweep comes before the heap is full.
-    const { usedBytes, capacityBytes } = heap.stats();
-    Atomics.store(words, layout.allowance, Math.min(usedBytes, (capacityBytes - usedBytes) / 2) / 4);
+    const used = heap.usedWords();
+    Atomics.store(words, layout.allowance, Math.min(used, (heap.refLimit - used) >> 1));
   }
 
   sweepAll(): boolean {

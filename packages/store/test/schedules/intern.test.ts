@@ -33,11 +33,29 @@ const SCENARIOS = {
   'a full heap sweeps': ['full'],
 };
 
+/** Between them, a thread stops at every step of adding, finding, sweeping and growing. A deep run stops one in the others too. */
+const STOPPED = {
+  carud: [
+    'a lookup races the sweep of a whole term',
+    'the table grows',
+    'two threads intern one term',
+    'a full heap sweeps',
+  ],
+  marksweep: ['a lookup races the last release of an equal node', 'two threads intern one term'],
+};
+
 describe.each(['carud', 'marksweep'])(
   'on %s, interning is linearizable, free of races and loses nothing',
   (collector) => {
-    const bounds = [{ preemptions: 1 + more }, { preemptions: more, kills: 1 }, { preemptions: more, stalls: 1 }];
-    const cases = Object.keys(SCENARIOS).flatMap((name) => bounds.map((bound) => [name, bound] as const));
+    const stops = [
+      { preemptions: more, kills: 1 },
+      { preemptions: more, stalls: 1 },
+    ];
+    const cases = Object.keys(SCENARIOS).flatMap((name) =>
+      [{ preemptions: 1 + more }, ...(more || STOPPED[collector].includes(name) ? stops : [])].map(
+        (bound) => [name, bound] as const,
+      ),
+    );
     test.each(cases)('%s, with %j', async (name, bound) => {
       const [scenario, ...args] = SCENARIOS[name];
       const result = await explore(url, { scenario, args: [collector, ...args], tolerate, ...bound });
