@@ -55,7 +55,8 @@ export class Programs {
     if (!this.loaded.has(key)) {
       const files = readProgram(url);
       for (const file of files.values()) file.text = this.modules.get(file.url)?.woven() ?? file.text;
-      this.loaded.set(key, buildProgram(files, [], tolerate));
+      // A swap copies the statement that it moves.
+      this.loaded.set(key, buildProgram(files, [], tolerate, true));
     }
     return this.loaded.get(key);
   }

@@ -21,8 +21,12 @@ export interface Match<File> {
   readonly groups: readonly string[];
 }
 
-/** Finds the one match of a pattern. The first of `files` is the scenario's. */
-export function locate<File extends { url: string; text: string }>(pattern: CodePattern, files: File[]): Match<File> {
+/** Finds the one match of a pattern, or with `copies` at least one. The first of `files` is the scenario's. */
+export function locate<File extends { url: string; text: string }>(
+  pattern: CodePattern,
+  files: File[],
+  copies = false,
+): Match<File>[] {
   const { find, file: ending } = pattern;
   if (!(find instanceof RegExp) && (typeof find !== 'string' || find.trim() === '')) {
     throw new UsageError('A pattern needs `find`: a string that is not blank, or a RegExp.');
@@ -47,7 +51,7 @@ export function locate<File extends { url: string; text: string }>(pattern: Code
       groups: [...found],
     })),
   );
-  if (matches.length === 1) return matches[0];
+  if (matches.length === 1 || (copies && matches.length > 1)) return matches;
   if (searched.length === 0) throw new UsageError(`The scenario loads no file ${ending ?? 'besides its own'}.`);
   const places = matches.map(({ file, start }) => `\n  ${file.url}:${file.text.slice(0, start).split('\n').length}`);
   throw new UsageError(

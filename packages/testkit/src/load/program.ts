@@ -106,10 +106,12 @@ export async function buildProgram(
   files: Map<string, File>,
   faults: readonly Fault[],
   tolerate: readonly CodePattern[],
+  /** Whether the text has several copies of some statements, so that a tolerated read may occur more than once. */
+  copies = false,
 ): Promise<Program> {
   const [entry] = files.keys();
   for (const fault of faults) {
-    const match = locate(fault, [...files.values()]);
+    const [match] = locate(fault, [...files.values()]);
     const { file, start, end } = match;
     const text = replacement(fault, match);
     file.text = file.text.slice(0, start) + text + file.text.slice(end);
@@ -117,8 +119,7 @@ export async function buildProgram(
   }
   gather(files);
   for (const pattern of tolerate) {
-    const { file, start, end } = locate(pattern, [...files.values()]);
-    file.tolerated.push([start, end]);
+    for (const { file, start, end } of locate(pattern, [...files.values()], copies)) file.tolerated.push([start, end]);
   }
   const getters = new Set([...files.values()].flatMap((file) => parseFile(file).getters));
   const locations = new Locations();
