@@ -1,6 +1,6 @@
 /** The keys of a map, on their way in and out. */
 import { InvalidArgumentError, type Ref } from '@termheap/core';
-import { appendPrimitive, hashWords } from '../js/inline.js';
+import { appendPrimitive, hashItem } from '../js/inline.js';
 import { equal } from '../nodes/equals.js';
 import { hashKey, mix } from '../nodes/hash.js';
 import { Item, referenceAt } from '../nodes/inline.js';
@@ -38,8 +38,7 @@ export class MapKey implements Key {
     this.large = undefined;
     item.length = 0;
     // -0 is the key 0.
-    if (appendPrimitive(item, key === 0 ? 0 : key))
-      this.place(hashWords(this.context.hashSeed, item.words, 0, item.length));
+    if (appendPrimitive(item, key === 0 ? 0 : key)) this.place(hashItem(this.context.hashSeed, item, 0));
     else this.setOther(key);
     return this;
   }

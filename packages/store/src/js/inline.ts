@@ -13,12 +13,14 @@ import type { Context } from '../thread/context.js';
 import { asTerm } from '../thread/terms.js';
 import { standIn } from './stand-ins.js';
 
-const { LENGTH_MASK, TAG_SHIFT } = HEADER;
+const { DATA_FLAG, LENGTH_MASK, TAG_SHIFT } = HEADER;
 const { FALSE, NULL, TRUE, UNDEFINED } = IMMEDIATE;
 const { WIDTH } = SIZE;
-const { NUMBER, RECORD, VECTOR } = TAG;
+const { LATIN1, NUMBER, RECORD, VECTOR } = TAG;
 const packed = PACKED_TEXT;
 const DOUBLE = dataHeader(NUMBER, 2);
+/** A longer string is packed faster by the host. */
+const DIRECT_LENGTH = 47;
 const MAX_DEPTH = 6;
 const SHAPES = 256;
 const hasOwn = Object.prototype.hasOwnProperty;
@@ -60,7 +62,27 @@ export function appendPrimitive(item: Item, value: unknown): boolean {
 
 function appendString(item: Item, text: string): boolean {
   const { words, length: start } = item;
-  if (text.length > 4 * words.length) return false;
+  const { length } = text;
+  const end = start + 1 + ((length + 3) >> 2);
+  if (end > words.length) return false;
+  if (length > DIRECT_LENGTH) return appendPacked(item, text);
+  let seen = 0;
+  for (let i = 0, at = start + 1; at < end; i += 4, at++) {
+    const a = text.charCodeAt(i);
+    const b = i + 1 < length ? text.charCodeAt(i + 1) : 0;
+    const c = i + 2 < length ? text.charCodeAt(i + 2) : 0;
+    const d = i + 3 < length ? text.charCodeAt(i + 3) : 0;
+    seen |= a | b | c | d;
+    words[at] = a | (b << 8) | (c << 16) | (d << 24);
+  }
+  if (seen > 0xff) return appendPacked(item, text);
+  words[start] = ((LATIN1 + (-length & 3)) << TAG_SHIFT) | DATA_FLAG | (end - start - 1);
+  item.length = end;
+  return true;
+}
+
+function appendPacked(item: Item, text: string): boolean {
+  const { words, length: start } = item;
   const header = packText(text);
   const length = header & LENGTH_MASK;
   if (start + length >= words.length) return false;
@@ -70,10 +92,11 @@ function appendString(item: Item, text: string): boolean {
   return true;
 }
 
-export function hashWords(seed: number, words: Int32Array, start: number, end: number): number {
+export function hashItem(seed: number, { words, length }: Item, start: number): number {
   let hash = seed;
-  for (let at = start; at < end; at++) hash = mix(mix(hash, words[at]), seed);
-  return mix(hash, 0);
+  // The seed goes into each step, so that no difference between two keys cancels out in every store.
+  for (let at = start; at < length; at++) hash = (mix(hash, words[at]) + seed) | 0;
+  return mix(mix(hash, 0), 0);
 }
 
 export class Packer {
@@ -147,7 +170,7 @@ export class Packer {
     // An assignment would not make an own property of such a name.
     if (!names.every((name) => !(name in Object.prototype) && appendPrimitive(item, name))) return undefined;
     item.words[0] = branchHeader(RECORD, item.length - 1);
-    item.words[1] = hashWords(0, item.words, 2, item.length);
+    item.words[1] = hashItem(0, item, 2);
     this.shapes[place ^ 1] = this.shapes[place];
     this.shapes[place] = { names, item };
     return item;
@@ -173,11 +196,17 @@ export class Unpacker {
     return this.next(words);
   }
 
+  /** Small enough to be inlined, for the members that are most common. */
   private next(words: Int32Array): unknown {
-    const { at } = this;
+    const at = this.at++;
     const word = words[at];
-    this.at = at + 1;
-    if (word <= 0) return (word & 1) !== 0 ? integerValue(word) : readPrimitive(words, word as Ref);
+    if (word > 0) return this.large(words, at);
+    if ((word & 1) !== 0) return integerValue(word);
+    return word === TRUE || (word !== FALSE && readPrimitive(words, word as Ref));
+  }
+
+  private large(words: Int32Array, at: number): unknown {
+    const word = words[at];
     const tag = word >> TAG_SHIFT;
     if (tag === VECTOR) return this.array(words, word & LENGTH_MASK);
     this.at += word & LENGTH_MASK;

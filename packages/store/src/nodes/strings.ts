@@ -20,6 +20,8 @@ const packedBytes = nativeBytes(packed);
 /** From these lengths on, the host copies a string faster than a loop. */
 const NATIVE_READ = 20;
 const NATIVE_WRITE = 48;
+/** Up to this length, the engine copies a slice of a string, and does not point into it. */
+const SPELLED_LENGTH = 12;
 const WIDE_UNIT = /[\u0100-\uffff]/;
 /** For each length that is common, a list of code units to spread. */
 const unitLists: number[][] = [];
@@ -68,6 +70,7 @@ export function readString(words: Int32Array, ref: number): string {
   const tag = words[ref] >> TAG_SHIFT;
   if (tag === ROPE) return readRope(words, ref);
   const length = stringLength(words, ref);
+  if (length <= SPELLED_LENGTH && isLatin1(tag)) return spell(words, ref, length);
   const bytes = length >= NATIVE_READ && ref < NATIVE_LIMIT ? nativeBytes(words) : undefined;
   if (bytes !== undefined) {
     const start = 4 * (ref + 1);
@@ -182,6 +185,20 @@ function readShort(bits: number): string {
   if (bits < 1 << 14) return fromCharCode(bits & 0x7f, bits >> 7);
   if (bits < 1 << 21) return fromCharCode(bits & 0x7f, (bits >> 7) & 0x7f, bits >> 14);
   return fromCharCode(bits & 0x7f, (bits >> 7) & 0x7f, (bits >> 14) & 0x7f, bits >> 21);
+}
+
+/** Reads a short Latin-1 node. A call with its arguments written out is twice as fast as `apply`. */
+function spell(words: Int32Array, node: number, length: number): string {
+  const a = words[node + 1];
+  const b = length > 4 ? words[node + 2] : 0;
+  const c = length > 8 ? words[node + 3] : 0;
+  // biome-ignore format: one word a line.
+  const text = fromCharCode(
+    a & 0xff, (a >> 8) & 0xff, (a >> 16) & 0xff, a >>> 24,
+    b & 0xff, (b >> 8) & 0xff, (b >> 16) & 0xff, b >>> 24,
+    c & 0xff, (c >> 8) & 0xff, (c >> 16) & 0xff, c >>> 24,
+  );
+  return text.slice(0, length);
 }
 
 function readRope(words: Int32Array, rope: number): string {

@@ -101,7 +101,7 @@ const PAGE_BITS = 10;
 /** A heap below this size gets pages that are small enough for a schedule check to fill. */
 const TINY_WORDS = 1024;
 /** An entry takes at least eight words of the heap, so this is room for the buckets of two full heaps. */
-const WORDS_PER_BUCKET = 4;
+const WORDS_PER_BUCKET = 2;
 
 export function layoutMaps(areas: Areas, maxMaps: number, maxThreads: number, heapWords: number): MapLayout {
   // A thread guards one table that is no longer in use, and is busy with another.

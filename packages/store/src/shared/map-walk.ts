@@ -49,10 +49,10 @@ export class Walk {
     }
   }
 
-  /** Goes to the first link of this order or a later one. */
-  seek(directory: Directory, order: number): void {
-    for (this.start(directory, order); this.order() < order; ) {
-      if (!this.advance(directory)) this.start(directory, order);
+  /** Goes to the first link of this order or a later one, from the bucket that `from` lies in. */
+  seek(directory: Directory, order: number, from = order): void {
+    for (this.start(directory, from); this.order() < order; ) {
+      if (!this.advance(directory)) this.start(directory, from);
     }
   }
 
@@ -102,7 +102,7 @@ export class Walk {
   addBucket(directory: Directory, word: number, order: number): void {
     const { words } = this;
     do {
-      this.seek(directory, order);
+      this.seek(directory, order, order - 1);
       Atomics.store(words, word, this.link | MARK);
     } while (!this.swap(BUCKET + order));
     cas(words, word, this.link | MARK, this.link);

@@ -24,6 +24,8 @@ const { CREDIT, KEY, ORDER } = FIELD;
 const { BUCKET, END } = LINK;
 const { BUSY, MADE, TABLE, VICTIM } = SLOT;
 const { FRESH, USED } = CREDITS;
+/** Each entry of another key that a search passes is a miss in the processor's cache. */
+const BUCKETS_PER_ENTRY = 2;
 /** The most buckets that one insertion adds. A thread that is killed meanwhile leaves those merged with their neighbours. */
 const MAX_NEW_BUCKETS = 64;
 
@@ -274,12 +276,11 @@ export class Maps {
     return entry;
   }
 
-  /** Keeps a bucket for each entry. */
   private grow(place: MapPlace, directory: Directory): void {
     directory.refresh();
     const first = directory.buckets;
-    const lacking = this.tables.size(directory.table) - first;
-    place.insertions = Math.min(first >> 4, MAX_NEW_BUCKETS >> 1);
+    const lacking = BUCKETS_PER_ENTRY * this.tables.size(directory.table) - first;
+    place.insertions = Math.min(first >> 5, MAX_NEW_BUCKETS / BUCKETS_PER_ENTRY / 2);
     if (lacking <= 0 || !directory.extend(Math.min(lacking, MAX_NEW_BUCKETS))) return;
     for (let bucket = first, end = directory.buckets; bucket < end; bucket++) {
       this.walk.addBucket(directory, directory.wordOf(bucket), orderOfBucket(bucket));
