@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 
-it('the samples in docs/sharing.md print what they say', () => {
-  const page = readFileSync(new URL('../../../docs/sharing.md', import.meta.url), 'utf8');
+it.each(['sharing', 'maps'])('the samples in docs/%s.md print what they say', (name) => {
+  const page = readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8');
   const samples = Array.from(page.matchAll(/^```js\n(import \{ createStore \}.*?)^```$/gms), ([, code]) => code);
   expect(samples).not.toHaveLength(0);
   for (const input of samples) {
