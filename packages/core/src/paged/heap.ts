@@ -69,6 +69,8 @@ export abstract class PagedHeap implements Heap {
   private readonly firstRoot: number;
   private readonly rootMask: number;
   private readonly spilled: Int32Array;
+  private readonly firstRef: number;
+  private readonly endOfRefs: number;
 
   /** Takes a slot for a thread, who must then publish, or acts for a dead one. */
   constructor(words: Int32Array, handle: HeapHandle, layout: PagedLayout, owner: number | undefined | DeadSlot) {
@@ -98,6 +100,8 @@ export abstract class PagedHeap implements Heap {
     this.firstRoot = this.roots.first;
     this.rootMask = this.roots.mask;
     this.spilled = this.roots.spilled;
+    this.firstRef = layout.cellsStart + WORDS;
+    this.endOfRefs = layout.top;
   }
 
   // The hot paths are split where the engine would stop inlining them, at 460 bytes of bytecode.
@@ -118,6 +122,7 @@ export abstract class PagedHeap implements Heap {
       if (child > 0) words[firstRoot + ((child >> 2) & rootMask)] = 0;
     }
     words[stock] = length - 1;
+    this.slow = false;
     return node;
   }
 
@@ -195,7 +200,8 @@ export abstract class PagedHeap implements Heap {
     const at = this.firstRoot + index;
     if (this.slow || !this.isPrivate(ref) || (words[at] | this.spilled[index]) !== 0) return this.retainSlowly(ref);
     const before = words[ref + LOCAL];
-    if (before >= MAX_LOCAL) return this.retainSlowly(ref);
+    // Outside the pages, too, a word can look like the stamp.
+    if (before >= MAX_LOCAL || ref < this.firstRef || ref >= this.endOfRefs) return this.retainSlowly(ref);
     this.journal.gain(at, ref, before);
     return ref;
   }
@@ -406,8 +412,7 @@ export abstract class PagedHeap implements Heap {
 
   /** Refuses a number that cannot be a node. It cannot tell whether a node is there. */
   protected checkNode(ref: number): void {
-    const { cellsStart, top } = this.paged;
-    if (!((ref | 0) === ref && ref >= cellsStart + WORDS && ref < top)) {
+    if (!((ref | 0) === ref && ref >= this.firstRef && ref < this.endOfRefs)) {
       throw new InvalidArgumentError(`${ref} is not a reference to a node of this heap.`);
     }
   }
@@ -440,10 +445,12 @@ export abstract class PagedHeap implements Heap {
   /**
    * Writes the children of a node, and negates their roots, so that a child which comes twice is not found twice. Returns
    * the last word that got a reference, or 0. If a child is not simply owned once, it changes no root and returns -1.
+   * Otherwise it leaves `slow` set until the node is made.
    */
   private fill(node: number, length: number, children: ArrayLike<number>, start: number): number {
     const { words, firstRoot, rootMask } = this;
     let last = 0;
+    this.slow = true;
     for (let i = 0; i < length; i++) {
       const child = children[start + i];
       if (child > 0) {
@@ -474,6 +481,7 @@ export abstract class PagedHeap implements Heap {
     const { words, firstRoot, rootMask } = this;
     for (let at = last; at > node; at--)
       if (words[at] > 0) words[firstRoot + ((words[at] >> 2) & rootMask)] = words[at];
+    this.slow = false;
     return -1;
   }
 
@@ -517,7 +525,11 @@ export abstract class PagedHeap implements Heap {
   /** Moves one of the thread's references into a child of a node. */
   private takeChild(to: number, child: number): void {
     if (child <= 0) this.words[to] = child;
-    else if (this.roots.ownLess(child)) this.count(to, child);
-    else this.roots.moveOut(child, to);
+    else if (!this.roots.ownsMore(child)) this.roots.moveOut(child, to);
+    else {
+      // In this order, so that after a stack overflow the child is kept by the caller or by the node.
+      this.count(to, child);
+      this.roots.ownLess(child);
+    }
   }
 }
