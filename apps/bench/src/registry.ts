@@ -10,4 +10,5 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   share: () => import('./share/index.js'),
   formats: () => import('./formats/index.js'),
   edit: () => import('./edit/index.js'),
+  service: () => import('./service/index.js'),
 };
