@@ -65,6 +65,7 @@ async function answer({ method, url }) {
   if (method === 'POST') return name === 'reload' ? JSON.stringify(await reload()) : undefined;
   if (name === 'data' || name === 'search') return query(name, path, searchParams.get('q') ?? '');
   if (name !== 'stats') return undefined;
+  store.collect(); // so that usedBytes leaves out old versions
   return JSON.stringify({ ...store.stats(), cached: store.map('searches').size, rss: process.memoryUsage.rss() });
 }
 

@@ -35,8 +35,8 @@ async function growTrees(name: string, { runs, seconds, scale, includes }: Bench
 }
 
 export const benchmark: Benchmark = {
-  // `shapes` spans the sizes by itself.
-  modes: Object.keys(benchmarks).filter((name) => name !== 'shapes'),
+  // `shapes` spans the sizes by itself, and `service` takes `--scale`.
+  modes: Object.keys(benchmarks).filter((name) => name !== 'shapes' && name !== 'service'),
   async run(options) {
     if (options.mode in TREES) return growTrees(options.mode, options);
     // The others know best what ten times their input is.
