@@ -8,6 +8,9 @@
  * The first and last phase are cut into parts: pages, and in the first also sheets of holds. A collector takes parts that
  * nobody has begun, and then does again each part that nobody has finished. Doing one twice is harmless, so nobody waits
  * for a stalled or dead collector. Whoever has seen every part finished ends the phase.
+ *
+ * A *survey* is a round that takes no weak pin for a source, and has no sweep. It tells a table that keeps its nodes by
+ * such pins which of them nothing else uses.
  */
 import { lowestBit } from '@termheap/core';
 import type { Space } from '@termheap/core/internal';
@@ -16,7 +19,7 @@ import type { Layout } from './layout.js';
 import type { Mail } from './mail.js';
 import type { Marks } from './marks.js';
 import { pinsOf } from './pins.js';
-import { PHASE, type Rounds, sameRound } from './rounds.js';
+import { isSurvey, PHASE, type Rounds, sameRound } from './rounds.js';
 import { listedIn, type Spots } from './spots.js';
 import type { Sweeper } from './sweeper.js';
 import { Tracer } from './tracer.js';
@@ -24,6 +27,7 @@ import { Tracer } from './tracer.js';
 const { GREY, IDLE, MASK, SWEEP } = PHASE;
 /** Spreads the slots' first pages evenly, however many of them take part. */
 const GOLDEN_FRACTION = 0.618034;
+const SURVEY_ATTEMPTS = 4;
 
 export class Collection {
   /** Made in the first round, since its table is large and many threads never collect. */
@@ -38,6 +42,7 @@ export class Collection {
     private readonly marks: Marks,
     private readonly mail: Mail,
     private readonly sweeper: Sweeper,
+    private readonly isWeak: (node: number) => boolean,
     private readonly slot: number,
   ) {}
 
@@ -45,23 +50,39 @@ export class Collection {
     return (this.rounds.peek() & MASK) !== IDLE;
   }
 
-  /** Joins the running round or starts one, and returns when it is over. */
+  /** Joins the running round or starts one, and returns when it is over. A survey does not count. */
   join(): void {
+    while (isSurvey(this.takePart(false)));
+  }
+
+  /** Returns when a round that began after this call is over. All that was garbage before is then found. */
+  wholeRound(): void {
+    if (this.running()) this.takePart(false);
+    this.join();
+  }
+
+  /** Returns a state of a survey that began after this call and is over, unless ordinary rounds kept getting in first. */
+  survey(): number | undefined {
+    if (this.running()) this.takePart(false);
+    for (let attempt = 0; attempt < SURVEY_ATTEMPTS; attempt++) {
+      const state = this.takePart(true);
+      if (isSurvey(state)) return state;
+    }
+    return undefined;
+  }
+
+  /** Joins the running round, or starts one. Returns a state of it, which this thread has entered, when it is over. */
+  private takePart(survey: boolean): number {
     const { rounds } = this;
     const first = rounds.enter();
-    if ((first & MASK) === IDLE) rounds.advance(first);
+    if ((first & MASK) === IDLE) rounds.advance(first, survey);
     const round = (first & MASK) === IDLE ? rounds.enter() : first;
     for (let state = round; sameRound(state, round) && (state & MASK) !== IDLE; state = rounds.peek()) {
       const done = this.work(state);
       rounds.leave();
       if (done && rounds.advance(state) && (state & MASK) === SWEEP) this.recordSurvivors();
     }
-  }
-
-  /** Returns when a round that began after this call is over. All that was garbage before is then found. */
-  wholeRound(): void {
-    if (this.running()) this.join();
-    this.join();
+    return round;
   }
 
   /** Works until the phase is complete and returns true, or until another collector ends it. */
@@ -73,7 +94,7 @@ export class Collection {
       this.tracer ??= new Tracer(words, layout, this.space, this.spots, rounds, this.marks);
       return this.tracer.run(state, this.firstOf(touched));
     }
-    if (phase === SWEEP) return this.share(0, touched, state);
+    if (phase === SWEEP) return isSurvey(state) || this.share(0, touched, state);
     return (
       this.share(0, touched, state) &&
       this.share(layout.pages, Atomics.load(words, layout.sheetsUsed), state) &&
@@ -122,7 +143,9 @@ export class Collection {
       const status = spots.read(index);
       for (let bits = listedIn(status); bits !== 0; bits &= bits - 1) {
         const node = spots.nodeAt(index, lowestBit(bits), status);
-        if (pinsOf(words, node) !== 0 && !marks.reach(node, state)) return false;
+        // Before the count, which has a pin by the time that it is called weak.
+        const weak = isSurvey(state) && this.isWeak(node) ? 1 : 0;
+        if (pinsOf(words, node) > weak && !marks.reach(node, state)) return false;
       }
     }
     return true;
@@ -138,7 +161,6 @@ export class Collection {
   }
 
   private recordSurvivors(): void {
-    Atomics.add(this.words, this.layout.roundsEnded, 1);
     Atomics.store(this.words, this.layout.drawn, 0);
     let used = 0;
     for (let page = this.space.touched() - 1; page >= 0; page--) used += this.space.usedWords(page);

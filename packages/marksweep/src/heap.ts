@@ -35,9 +35,7 @@ import {
   tooManyReferences,
 } from '@termheap/core/internal';
 import { heapMap } from './census.js';
-import { liftDoubt } from './doubts.js';
 import { FORMAT, layoutOf } from './layout.js';
-import { LonePins } from './lone-pins.js';
 import { FREED, stateOf } from './nursery.js';
 import type { Parameters } from './options.js';
 import { type Parts, partsOn } from './parts.js';
@@ -53,7 +51,8 @@ const { COUNTED, LOCAL, OVERHEAD } = PREFIX;
 export class ContractHeap extends PagedHeap {
   /** @internal */
   protected readonly parts: Parts;
-  private readonly lonePins: LonePins;
+  /** For `survey`: whether one of a node's pins is weak. Set it in every thread. It may only load atomically. */
+  isWeaklyPinned: ((ref: Ref) => boolean) | undefined;
 
   /** @internal */
   constructor(handle: HeapHandle, owner: number | undefined | DeadSlot) {
@@ -61,8 +60,9 @@ export class ContractHeap extends PagedHeap {
     const layout = layoutOf(parameters as Parameters);
     super(words, handle, layout, owner);
     const { slots, slot, journal, space, stock, roots, stamps } = this;
-    this.parts = partsOn({ words, layout, slots, slot, journal, space, stock, roots, stamps });
-    this.lonePins = new LonePins(this.parts);
+    const isWeak = (node: number): boolean => this.isWeaklyPinned?.(node as Ref) === true;
+    this.isWeaklyPinned = undefined;
+    this.parts = partsOn({ words, layout, slots, slot, journal, space, stock, roots, stamps }, isWeak);
     if (!isDeadSlot(owner)) stamps.publish();
   }
 
@@ -74,7 +74,7 @@ export class ContractHeap extends PagedHeap {
     let nodes = 0;
     for (let i = 0; i < length; i++) if (children[i] > 0) nodes++;
     this.slow = true;
-    if (this.stock.length(sizeClass) === 0) this.refill(sizeClass);
+    if (this.stock.length(sizeClass) === 0) this.refillOrSweep(sizeClass);
     this.parts.holds.reserve(nodes);
     this.slow = false;
     return super.buildBorrowed(header, children);
@@ -91,7 +91,6 @@ export class ContractHeap extends PagedHeap {
     this.publish(node);
     // A collector may be reading the node.
     Atomics.store(this.words, at, child);
-    if (child > 0) liftDoubt(this.words, child);
   }
 
   override pin(ref: Ref): void {
@@ -120,19 +119,16 @@ export class ContractHeap extends PagedHeap {
     return ref;
   }
 
-  /** For a node that the caller keeps pinned: whether that pin is its only reference. `false` may be a round old. */
-  isOnlyPinned(ref: Ref): boolean {
+  /**
+   * Runs a round that begins after this call, takes no weak pin for a source, and frees nothing. The result says whether a
+   * node that has been pinned since before the call was not reached. It may err towards false. Use it before any other call.
+   */
+  survey(): (ref: Ref) => boolean {
     this.checkOpen();
     this.slow = true;
-    const only = this.lonePins.has(ref);
+    const state = this.parts.collection.survey();
     this.slow = false;
-    return only;
-  }
-
-  /** For a node that is only pinned, and about to be unpinned: its edges no longer count for `isOnlyPinned`. */
-  override dropChildren(ref: Ref): void {
-    this.checkOpen();
-    this.lonePins.forget(ref);
+    return (ref) => state !== undefined && this.parts.marks.isUnreached(ref, state);
   }
 
   collect(): void {

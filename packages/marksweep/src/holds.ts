@@ -9,7 +9,6 @@
  */
 import { cas } from '@termheap/atomics';
 import { HeapFullError, lowestBit } from '@termheap/core';
-import { liftDoubt } from './doubts.js';
 import { type Layout, raise } from './layout.js';
 import type { Marks } from './marks.js';
 
@@ -62,7 +61,6 @@ export class Holds {
       this.firstFree = this.entries[entry + NEXT];
       this.insert(entry, node);
       Atomics.store(this.words, this.entries[entry + WORD], node);
-      liftDoubt(this.words, node);
     }
     this.entries[entry + COUNT] += times;
   }

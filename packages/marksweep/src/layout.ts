@@ -5,7 +5,7 @@
  *
  *              ref - 2                         ref - 1
  *   private    references beyond the first     its maker's stamp, which is even
- *   public     SEALED or OPEN (doubts.ts)      the count of its pins, which is odd (core's paged/lanes.ts)
+ *   public     SEALED or OPEN                  the count of its pins, which is odd (core's paged/lanes.ts)
  *
  * Only its maker can reach a private node, and no collector looks at it. A public node stays until a round frees it, and
  * the references to it are not counted in it. The paper's sources are the nodes with a pin, and those that these name:
@@ -73,8 +73,6 @@ export interface Layout extends PagedLayout {
   readonly senders: number;
   /** The paper's shRnd, with the phase. See rounds.ts. */
   readonly state: number;
-  /** Counts them, and wraps. */
-  readonly roundsEnded: number;
   readonly postsStart: number;
   /** Words handed out since the last round, and words that survived it. Only the timing of rounds rests on them. */
   readonly drawn: number;
@@ -108,7 +106,6 @@ export function layoutOf(parameters: Parameters): Layout {
     mailStart: areas.take(maxThreads * maxThreads),
     senders: areas.take(1),
     state: areas.take(1),
-    roundsEnded: areas.take(1),
     postsStart: areas.take(maxThreads * NOTICE.STRIDE),
     drawn: areas.take(1),
     survived: areas.take(1),

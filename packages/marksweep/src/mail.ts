@@ -2,7 +2,6 @@
  * The paper's Mbox: one word for each pair of slots. Only the sender fills it and only the receiver empties it.
  * The first phase of a round reads the mailboxes themselves, so a node in one needs no count.
  */
-import { liftDoubt } from './doubts.js';
 import { type Layout, raise } from './layout.js';
 import type { Marks } from './marks.js';
 
@@ -22,7 +21,6 @@ export class Mail {
   fill(from: number, to: number, ref: number): void {
     raise(this.words, this.layout.senders, from + 1);
     Atomics.store(this.words, this.boxAt(from, to), ref);
-    if (ref > 0) liftDoubt(this.words, ref);
   }
 
   empty(from: number, to: number): void {

@@ -38,6 +38,13 @@ export class Marks {
     return word >> ROUND_SHIFT === roundOf(state) ? word & COLOURS : 0;
   }
 
+  /** Whether a node is known to have no mark in the round of an entered state. */
+  isUnreached(node: number, state: number): boolean {
+    const spot = this.spots.of(node);
+    const word = Atomics.load(this.words, this.start + (spot >> 3));
+    return word >> ROUND_SHIFT === roundOf(state) && (word & (1 << (spot & 7))) === 0;
+  }
+
   /**
    * Brings a word into the round of an entered state, and sets `bits` in it. Returns false if that round is over.
    * `guess` is what the word is thought to hold: a right guess saves a load, and a wrong one serves as the load.

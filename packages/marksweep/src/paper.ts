@@ -8,7 +8,6 @@ import {
   LimitError,
   type Ref,
 } from '@termheap/core';
-import { liftDoubt } from './doubts.js';
 import { ContractHeap } from './heap.js';
 
 // Every host has these, and the package is compiled against none in particular.
@@ -68,9 +67,7 @@ export class MarksweepHeap extends ContractHeap {
     this.publish(child);
     this.publish(node);
     for (let i = first; i < room; i++) {
-      if (Atomics.compareExchange(this.words, node + 1 + i, NONE, child) !== NONE) continue;
-      if (child > 0) liftDoubt(this.words, child);
-      return true;
+      if (Atomics.compareExchange(this.words, node + 1 + i, NONE, child) === NONE) return true;
     }
     return false;
   }

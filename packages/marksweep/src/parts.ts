@@ -49,7 +49,7 @@ export interface Parts extends Base {
   readonly supply: Supply;
 }
 
-export function partsOn(base: Base): Parts {
+export function partsOn(base: Base, isWeak: (node: number) => boolean): Parts {
   const { words, layout, slots, slot, journal, space, stock, roots } = base;
   const room = new Room(words, layout, space, slots);
   const spots = new Spots(words, layout);
@@ -61,7 +61,7 @@ export function partsOn(base: Base): Parts {
   const publication = new Publication(words, layout, stock, spots, rounds, marks, holds, journal.at);
   const nursery = new Nursery(words, layout, stock, rounds, holds, publication, journal.at);
   const sweeper = new Sweeper(words, layout, space, spots, rounds, marks);
-  const collection = new Collection(words, layout, space, spots, rounds, marks, mail, sweeper, slot);
+  const collection = new Collection(words, layout, space, spots, rounds, marks, mail, sweeper, isWeak, slot);
   const supply = new Supply(words, layout, space, stock, roots, nursery, publication, collection);
   return { ...base, room, spots, rounds, marks, holds, pins, mail, publication, nursery, sweeper, collection, supply };
 }

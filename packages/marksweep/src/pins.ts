@@ -13,7 +13,6 @@ import {
   PREFIX,
   tooManyReferences,
 } from '@termheap/core/internal';
-import { liftDoubt } from './doubts.js';
 import { ENTRY, type Layout } from './layout.js';
 import type { Marks } from './marks.js';
 import type { Rounds } from './rounds.js';
@@ -51,7 +50,6 @@ export class Pins {
     if (pins === 0) this.spots.list(node);
     this.begin(node);
     this.lanes.add(this.loose, node);
-    liftDoubt(this.words, node);
     this.journal.exchangePin(0);
     this.end();
   }

@@ -1,7 +1,7 @@
 /**
  * The round and its phase, and the two notices that make a delayed collector harmless.
  *
- *   state:  previous round (14 bits) | round (14 bits) | phase (2 bits)          IDLE -> GREY -> MARK -> SWEEP -> IDLE
+ *   state:  survey | previous round (14 bits) | round (14 bits) | phase (2 bits)     IDLE -> GREY -> MARK -> SWEEP -> IDLE
  *
  * The paper assumes that round numbers never wrap. Here they do, and none comes back while it matters: a thread posts
  * the state before it acts on it, and a new round takes a number that occurs in no posted state. So a CAS that expects
@@ -19,6 +19,7 @@ const PHASE_BITS = 2;
 const ROUND_BITS = 14;
 /** Far more than the two numbers that each of 1,024 threads can keep out of use. 0 is for words never written. */
 export const LAST_ROUND = 2 ** ROUND_BITS - 1;
+const SURVEY = 2 ** 30;
 const { BATCHES, PAGE, PASSAGE, ROUND, STRIDE } = NOTICE;
 
 export function roundOf(state: number): number {
@@ -26,7 +27,11 @@ export function roundOf(state: number): number {
 }
 
 export function previousRoundOf(state: number): number {
-  return state >> (PHASE_BITS + ROUND_BITS);
+  return (state >> (PHASE_BITS + ROUND_BITS)) & LAST_ROUND;
+}
+
+export function isSurvey(state: number): boolean {
+  return (state & SURVEY) !== 0;
 }
 
 export function stateOf(previousRound: number, round: number, phase: number): number {
@@ -70,11 +75,11 @@ export class Rounds {
   }
 
   /** Ends the phase of an entered state, unless another thread has. Returns whether this thread did. */
-  advance(state: number): boolean {
+  advance(state: number, toSurvey = false): boolean {
     const phase = state & PHASE.MASK;
     const next =
       phase === PHASE.IDLE
-        ? stateOf(roundOf(state), this.unusedRound(state), PHASE.GREY)
+        ? stateOf(roundOf(state), this.unusedRound(state), PHASE.GREY) | (toSurvey ? SURVEY : 0)
         : state - phase + ((phase + 1) & PHASE.MASK);
     return cas(this.words, this.stateAt, state, next);
   }

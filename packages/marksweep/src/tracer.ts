@@ -10,14 +10,15 @@
  * all the marks, the count of batches changes: a look that finds no work and no new batch proves the phase complete.
  */
 import { childCount, lowestBit } from '@termheap/core';
-import type { Space } from '@termheap/core/internal';
-import { isSealed } from './doubts.js';
-import type { Layout } from './layout.js';
+import { PREFIX, type Space } from '@termheap/core/internal';
+import { EDGES, type Layout } from './layout.js';
 import { MARK, type Marks } from './marks.js';
 import type { Rounds } from './rounds.js';
 import type { Spots } from './spots.js';
 
 const { REACHED, SCANNED_SHIFT } = MARK;
+const { LOCAL } = PREFIX;
+const { SEALED } = EDGES;
 
 /** A batch ends at this many mark words, or at this share of those in a small heap, so that others get work in time. */
 const BATCH_WORDS = 256;
@@ -103,7 +104,7 @@ export class Tracer {
           if (rounds.peek() !== state) return false;
           visited = page;
         }
-        const sealed = isSealed(words, node);
+        const sealed = words[node + LOCAL] === SEALED;
         for (let at = node + 1, end = node + childCount(words[node]); at <= end; at++) {
           const child = sealed ? words[at] : Atomics.load(words, at);
           if (child > 0 && this.reach(spots.of(child), state)) stack[height++] = child;

@@ -39,10 +39,10 @@ test.each([
     symptom: FREED,
   },
   {
-    name: 'a new hold lifts no doubt',
-    fault: plant('holds', 'liftDoubt(this.words, node);'),
-    search: { scenario: 'onlyPinned', args: ['hold'] },
-    symptom: /a reference was missed/,
+    name: 'a survey sweeps',
+    fault: plant('collection', 'isSurvey(state) ||'),
+    search: { scenario: 'surveying' },
+    symptom: FREED,
   },
   {
     name: 'the heap is called full without a round',

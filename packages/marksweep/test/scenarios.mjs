@@ -218,26 +218,20 @@ export function roomy(s, publish) {
   world.expectInTheEnd(0);
 }
 
-/** A reference to a pinned node changes its form while a thread asks whether the pin is the only one. */
-export function onlyPinned(s, route) {
+/** A survey beside an ordinary round: it finds a node that has only a weak pin, or nothing, and no node is freed. */
+export function surveying(s) {
   const world = new World(s, 2);
-  const [first, second] = [world.open(), world.open()];
-  const kept = node(world.main, 1);
-  world.main.pin(kept);
-  world.pins.push(kept);
-  first.retain(kept);
-  world.main.release(kept);
-  const routes = {
-    hold: () => second.retain(kept),
-    pin: () => first.pin(kept),
-    mail: () => first.send(kept, second.process),
-    edge: () => published(first, node(first, 2, first.retain(kept))),
-  };
-  s.thread('mutator', () => {
-    routes[route]();
-    first.release(kept);
-    if (route === 'mail') second.receive(first.process);
+  const [asker, other] = [world.open(), world.open()];
+  const [lone, used] = [node(other, 1), node(other, 2)];
+  world.pins.push(lone, used);
+  for (const ref of world.pins) other.pin(ref);
+  other.release(lone);
+  for (const heap of [asker, other]) heap.isWeaklyPinned = () => true;
+  s.thread('asker', () => assert.equal(asker.survey()(used), false, 'a node in use was not reached'));
+  s.thread('collector', () => other.gCollect());
+  s.finally(() => {
+    world.main.isWeaklyPinned = () => true;
+    assert.deepEqual(world.pins.map(world.main.survey()), [true, false]);
   });
-  s.thread('asker', () => assert.equal(world.main.isOnlyPinned(kept), false, 'a reference was missed'));
-  s.finally(() => world.main.verify(world.pins));
+  world.expectInTheEnd(2);
 }

@@ -23,6 +23,7 @@ const SCENARIOS: [string, unknown[], number][] = [
   ['shortage', [2], 1],
   ['lastSource', ['pin'], 1],
   ['lastSource', ['mail'], 1],
+  ['surveying', [], 1],
   ['holdToPin', [], 1],
   ['roomy', [false], 1],
   ['roomy', [true], 1],
@@ -44,11 +45,6 @@ describe.each(['kills', 'stalls'])(
     });
   },
 );
-
-test.each(['hold', 'pin', 'mail', 'edge'])('isOnlyPinned sees a reference that turns into a new %s', async (route) => {
-  const result = await explore(url, { scenario: 'onlyPinned', args: [route], tolerate, preemptions: 1 + more });
-  expect(result.complete).toBe(true);
-});
 
 test.each([{ preemptions: 1 + more }, { preemptions: more, kills: 1 }])(
   'a hold that moves is kept, with %j',

@@ -3,7 +3,6 @@ import { PAGED_READS } from '../../carud/test/tolerated.mjs';
 
 export const MARKSWEEP_READS = [
   ...PAGED_READS,
-  { file: 'marksweep/dist/doubts.js', find: 'const first = words[node + LOCAL];' },
   { file: 'marksweep/dist/nursery.js', find: 'const seen = words[node + STATE];' },
   { file: 'marksweep/dist/nursery.js', find: 'const state = words[node + STATE];' },
   { file: 'marksweep/dist/publication.js', find: 'const state = words[child + STATE];' },
