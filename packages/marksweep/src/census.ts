@@ -1,6 +1,6 @@
 /** Readings of the whole heap, for `inspect`, `verify` and `repair`. */
-import { type HeapMap, lowestBit } from '@termheap/core';
-import { PREFIX } from '@termheap/core/internal';
+import type { HeapMap } from '@termheap/core';
+import { lowestBit, PREFIX } from '@termheap/core/internal';
 import { MARK } from './marks.js';
 import type { Parts } from './parts.js';
 import { PHASE } from './rounds.js';

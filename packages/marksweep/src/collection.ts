@@ -12,8 +12,9 @@
  * A *survey* is a round that takes no weak pin for a source, and has no sweep. It tells a table that keeps its nodes by
  * such pins which of them nothing else uses.
  */
-import { lowestBit } from '@termheap/core';
+
 import type { Space } from '@termheap/core/internal';
+import { lowestBit } from '@termheap/core/internal';
 import { nodesOnSheet } from './holds.js';
 import type { Layout } from './layout.js';
 import type { Mail } from './mail.js';

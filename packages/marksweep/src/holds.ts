@@ -8,7 +8,8 @@
  * count for a kill to leave in doubt.
  */
 import { cas } from '@termheap/atomics';
-import { HeapFullError, lowestBit } from '@termheap/core';
+import { HeapFullError } from '@termheap/core';
+import { lowestBit } from '@termheap/core/internal';
 import { type Layout, raise } from './layout.js';
 import type { Marks } from './marks.js';
 

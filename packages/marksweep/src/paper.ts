@@ -30,19 +30,16 @@ export interface CollectorLoopOptions {
   readonly intervalMs?: number;
 }
 
-/** One thread's view of a marksweep heap: core's contract, and the paper's operations under the paper's names. */
+/** types.ts describes the public members. */
 export class MarksweepHeap extends ContractHeap {
-  /** The paper's `self`: this thread's address for `send`, from 0 to `maxThreads - 1`. It is reused after `close`. */
   get process(): number {
     return this.slot;
   }
 
-  /** The paper's Create: returns an owned node with `data`, from 0 to 524,287, and room for that many children. */
   create(data = 0, room: number = DEFAULT_ROOM): Ref {
     return this.make(data, [], room);
   }
 
-  /** The paper's Make: `create` with children from the start. It only borrows them. */
   make(data: number, children: readonly Ref[], room: number = Math.max(DEFAULT_ROOM, children?.length)): Ref {
     if (!Array.isArray(children)) throw new InvalidArgumentError('make takes an array of children.');
     if (children.length > MAX_LENGTH) throw new LimitError(`A node has at most ${MAX_LENGTH} children.`);
@@ -55,10 +52,6 @@ export class MarksweepHeap extends ContractHeap {
     return this.buildBorrowed(header, padded);
   }
 
-  /**
-   * The paper's AddChild: appends `child` to a node from `create` or `make`, and returns false if that has no room.
-   * Both are borrowed. Any number of threads may add to one node at once.
-   */
   addChild(node: Ref, child: Ref): boolean {
     this.checkChild(child);
     const first = this.arity(node);
@@ -72,14 +65,12 @@ export class MarksweepHeap extends ContractHeap {
     return false;
   }
 
-  /** The paper's GetChild, counting from 0: a borrowed child, or 0 if the node has no such child yet. */
   getChild(node: Ref, index: number): Ref {
     this.checkNode(node);
     checkInteger('index', index, 0, Number.MAX_SAFE_INTEGER);
     return index < childCount(this.words[node]) ? (Atomics.load(this.words, node + 1 + index) as Ref) : NONE;
   }
 
-  /** How many children a node from `create` or `make` has now. */
   arity(node: Ref): number {
     this.checkNode(node);
     let low = 0;
@@ -91,23 +82,19 @@ export class MarksweepHeap extends ContractHeap {
     return low;
   }
 
-  /** The application data of an owned or borrowed node. */
   getData(node: Ref): number {
     this.checkNode(node);
     return this.words[node] >> TAG_SHIFT;
   }
 
-  /** The paper's Protect, which is `retain`: a thread may protect one node many times. */
   protect(node: Ref): Ref {
     return this.retain(node);
   }
 
-  /** The paper's UnProtect, which is `release`. */
   unProtect(node: Ref): void {
     this.release(node);
   }
 
-  /** The paper's Send, of a borrowed node. Returns false, and sends nothing, if the last one has not been received. */
   send(node: Ref, to: number): boolean {
     this.checkChild(node);
     if (!this.check(this.process, to)) return false;
@@ -115,7 +102,6 @@ export class MarksweepHeap extends ContractHeap {
     return true;
   }
 
-  /** The paper's Receive: an owned node, or 0 if the mailbox is empty. */
   receive(from: number): Ref {
     if (this.check(from, this.process)) return NONE;
     const { mail } = this.parts;
@@ -124,14 +110,12 @@ export class MarksweepHeap extends ContractHeap {
     return node;
   }
 
-  /** The paper's Check: whether the mailbox from one process to another is empty. */
   check(from: number, to: number): boolean {
     this.checkOpen();
     const last = this.parts.layout.maxThreads - 1;
     return this.parts.mail.read(checkInteger('from', from, 0, last), checkInteger('to', to, 0, last)) === NONE;
   }
 
-  /** The paper's GCollect: joins the running round or starts one, and returns when it is over. */
   gCollect(): void {
     this.checkOpen();
     this.slow = true;
@@ -139,10 +123,6 @@ export class MarksweepHeap extends ContractHeap {
     this.slow = false;
   }
 
-  /**
-   * Makes this thread a dedicated collector, which starts rounds before mutators have to and joins those they start.
-   * It returns to the event loop between rounds. Resolves with the number of rounds that it took part in.
-   */
   async runCollector({ signal, intervalMs = 1000 }: CollectorLoopOptions = {}): Promise<number> {
     this.checkOpen();
     checkInteger('intervalMs', intervalMs, 0, Number.MAX_SAFE_INTEGER);

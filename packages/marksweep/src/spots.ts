@@ -8,8 +8,7 @@
  *   1     1       the same, and *listed*: it has had a pin, so the first phase looks at its count
  *   1     0       in *limbo*: garbage that waits for its page
  */
-import { lowestBit } from '@termheap/core';
-import { PREFIX } from '@termheap/core/internal';
+import { lowestBit, PREFIX } from '@termheap/core/internal';
 import type { Layout } from './layout.js';
 
 export const STATUS = Object.freeze({

@@ -4,8 +4,8 @@
  * A CAS puts the mortal nodes that were not reached in limbo. Whoever then borrows the page, and finds no collector on it,
  * turns all that is in limbo into gaps. If it cannot, a later sweep does.
  */
-import { HEADER, lowestBit } from '@termheap/core';
-import { PREFIX, type Space } from '@termheap/core/internal';
+import { HEADER } from '@termheap/core';
+import { lowestBit, PREFIX, type Space } from '@termheap/core/internal';
 import type { Layout } from './layout.js';
 import { MARK, type Marks } from './marks.js';
 import type { Rounds } from './rounds.js';

@@ -9,8 +9,8 @@
  * So the children of a scanned node are reached. And if work moves behind a collector's back while it looks through
  * all the marks, the count of batches changes: a look that finds no work and no new batch proves the phase complete.
  */
-import { childCount, lowestBit } from '@termheap/core';
-import { PREFIX, type Space } from '@termheap/core/internal';
+import { childCount } from '@termheap/core';
+import { lowestBit, PREFIX, type Space } from '@termheap/core/internal';
 import { EDGES, type Layout } from './layout.js';
 import { MARK, type Marks } from './marks.js';
 import type { Rounds } from './rounds.js';

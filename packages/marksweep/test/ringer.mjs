@@ -3,12 +3,26 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { marksweep } from '../dist/index.js';
 import { checkRing, ring } from './graphs.mjs';
 
-const { handle, boxes, rings, collector } = workerData;
+const { handle, boxes, rings, collector, mortal } = workerData;
 const heap = marksweep.open(handle);
 const { words } = heap;
 parentPort.postMessage('started');
 while (collector) heap.gCollect();
 let kept = 0;
+
+/** A pin is its maker's to record, so a thread that may be killed mails its ring, and only reads those in the boxes. */
+function passWithoutPins(top, shared) {
+  heap.send(top, heap.process);
+  heap.release(top);
+  const got = heap.receive(heap.process);
+  const middle = heap.retain(words[shared + 1]);
+  heap.release(kept);
+  kept = heap.make(0, [middle, words[got + 1]]);
+  heap.release(middle);
+  heap.release(got);
+  for (const child of [words[kept + 1], words[kept + 2]]) checkRing(words, child);
+}
+
 for (let made = 0, seed = heap.threadId; made < rings; seed = (seed * 31 + 7) % 100_003) {
   let top;
   try {
@@ -19,6 +33,10 @@ for (let made = 0, seed = heap.threadId; made < rings; seed = (seed * 31 + 7) % 
     throw error;
   }
   made++;
+  if (mortal) {
+    passWithoutPins(top, boxes[seed % boxes.length]);
+    continue;
+  }
   heap.pin(top);
   const got = Atomics.exchange(boxes, seed % boxes.length, top);
   checkRing(words, top);

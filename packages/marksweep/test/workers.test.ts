@@ -51,7 +51,12 @@ test('terminated mutators and collectors leave the others intact, and reaping al
       expect([heap.reap(id), heap.reap(id)]).toEqual([true, false]);
     }
   };
-  const endless = { rings: Number.POSITIVE_INFINITY };
+  const endless = { rings: Number.POSITIVE_INFINITY, mortal: true };
+  for (const i of boxes.keys()) {
+    boxes[i] = ring(heap, 5, i);
+    heap.pin(boxes[i]);
+    heap.release(boxes[i]);
+  }
   await Promise.all([lane(endless), lane(endless), lane({ collector: true })]);
   heap.verify(boxes);
   expectEveryByteBack(heap, boxes);
