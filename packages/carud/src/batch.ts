@@ -34,6 +34,8 @@ export class Batch {
    */
   private backwards = true;
   private left = 0;
+  /** A header above this is of a data node, or is not a header. The hand has no room for more children. */
+  private readonly widest: number;
   /** Per length of node: where its stock starts, and that stock's capacity and class. */
   private readonly stocks = new Int32Array(LENGTH_MASK + 1);
   private readonly limits = new Int32Array(LENGTH_MASK + 1);
@@ -45,6 +47,7 @@ export class Batch {
     stock: Stock,
     private readonly hand: number,
   ) {
+    this.widest = Math.min(HEADER.MAX_LENGTH, layout.pageWords);
     this.pending = new Int32Array(layout.batchWork + LENGTH_MASK + 2);
     for (let length = 0; length <= LENGTH_MASK; length++) {
       const sizeClass = layout.classOf[Math.min(length + OVERHEAD, layout.classOf.length - 1)];
@@ -85,7 +88,7 @@ export class Batch {
       else {
         words[stock + length + 1] = node;
         words[stock] += TRIAL;
-        node = this.clearChildren(node, shape < DATA_FLAG ? shape : 0);
+        node = this.clearChildren(node, shape <= this.widest ? shape : 0);
       }
     }
     if (node !== 0) this.pending[this.waiting++] = node;

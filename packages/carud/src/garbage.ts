@@ -65,12 +65,17 @@ export class Garbage {
     }
     if (!lot.guarded) return;
     lot.letGo();
-    if (lot.holds >= HOLDS_PER_BATCH) this.resume(true);
+    if (lot.holds >= HOLDS_PER_BATCH) this.resume(true, false);
   }
 
-  /** Clears a batch of this thread's lot, which has entries. `shed` has it empty a stock that is too full to begin. */
-  resume(shed: boolean): void {
-    const { words, lot, batch, hand, stock } = this;
+  /**
+   * Clears a batch of this thread's lot, which has entries. `shed` has it empty a stock that is too full to begin.
+   * `claiming` is for callers that also answer requests, since a claim makes a starving thread look again.
+   */
+  resume(shed: boolean, claiming = true): void {
+    const { words, lot, batch, hand, stock, layout, space } = this;
+    // A batch may leave more entries than it took. Folding first, and not after, keeps the bound across kills.
+    if (lot.length > layout.lotLimit) this.park();
     const { side, length } = lot;
     let kept = length;
     let left = this.batchWork;
@@ -85,6 +90,8 @@ export class Garbage {
       }
     }
     const { full } = batch;
+    // What is in the hand is out of sight, and it may lead to all the garbage that there is.
+    if (claiming && words[hand] !== 0 && space.touched() === layout.pages) space.announceClaim();
     this.shallowest = Math.min(this.shallowest, kept);
     this.robbed = !lot.post(kept, batch.pending, 0, batch.waiting, false);
     this.conclude(!this.robbed, batch.classes);
@@ -195,7 +202,7 @@ export class Garbage {
       if (node === 0) words[hand] = length - 1;
       else if (left <= 0) this.park();
       else if (isUnique(words, node)) left = this.clear(at, left);
-      else if (counts.stateOf(node) === CHAINED) this.takeInHand(node + LOCAL);
+      else if (counts.stateOf(node) === CHAINED) this.unchain(at);
       else if (!counts.remove(at)) {
         const top = counts.removePrivate(at - 1, hand);
         words[hand] = top - hand;
@@ -203,6 +210,13 @@ export class Garbage {
       }
     }
     counts.lanes.leave();
+  }
+
+  /** Takes the first node off a chain at the top of the hand. The rest goes below it, and so stays one entry. */
+  private unchain(at: number): void {
+    const node = this.words[at];
+    this.takeInHand(at);
+    this.journal.move(node + LOCAL, at);
   }
 
   private park(): void {

@@ -82,7 +82,8 @@ export function layoutOf(settings: Settings): Layout {
   const { maxThreads, pages, pageWords, reserveSize } = settings;
   // What does not fit in the stock is better left to the thread that needs it.
   const batchWork = Math.min(BATCH_WORK, 4 * reserveSize - 3);
-  const lotLimit = Math.min(LOT_LIMIT, pages);
+  // At least a chain and the node that was taken off it.
+  const lotLimit = Math.max(2, Math.min(LOT_LIMIT, pages));
   const batchEntries = batchWork + Math.min(HEADER.MAX_LENGTH, pageWords) + 1;
   const stocked = paged.stockCapacities.reduce((total, cells) => total + cells + 1, 0);
   const sideWords = 1 + lotLimit + 2 * batchEntries;

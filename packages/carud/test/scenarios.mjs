@@ -99,6 +99,29 @@ export function privateLot(s) {
   s.thread('thief', () => thief.collect());
 }
 
+/** Every lane is taken, so a guest gives up a node by a bare subtraction, while its maker has not seen that it is shared. */
+export function noLane(s, keeps) {
+  const { main, heaps } = stage(s, 2, 3, { reserveSize: 2 });
+  const [maker, guest] = heaps;
+  const leaf = unary(maker, 1, 0);
+  const top = unary(maker, 2, leaf);
+  const { lanesStart } = main.lanes.layout;
+  main.words.fill(-1, lanesStart, lanesStart + 4);
+  const accepted = s.channel();
+  s.thread('maker', () => {
+    maker.release(maker.retain(leaf));
+    if (keeps) return;
+    accepted.receive();
+    maker.release(top);
+    unary(maker, 3, 0);
+  });
+  s.thread('guest', () => {
+    guest.accept(leaf);
+    accepted.send(true);
+    guest.release(leaf);
+  });
+}
+
 /** Each thread swaps a pinned node of its own for whatever is in one box. */
 export function swap(s, count) {
   const { heaps, pins } = stage(s, count, count);

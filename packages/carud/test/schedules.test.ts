@@ -8,6 +8,7 @@ const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 const MOVES = ['warm', 'narrow', 'wide', 'twice', 'borrowing', 'spilling', 'folding', 'closing'];
 /** This read races with nothing. Naming it makes it a step, so that a thief can get in before the write that follows. */
 const PLAIN_COUNT = { file: 'carud/dist/counts.js', find: 'lose(from, node, words[node + LOCAL])' };
+const PLAIN_GAIN = { file: 'core/dist/paged/heap.js', find: 'const before = words[ref + LOCAL];' };
 
 test.each([1, 2, 3])('the Heap contract holds from seed %i', (seed) => {
   expect(checkHeap(carud, { seed }).operations).toBeGreaterThan(0);
@@ -19,6 +20,7 @@ describe('every schedule is safe, free of races, within its step bounds and lose
     ['shared', [3], { preemptions: 1 + more }],
     ['unpinned', [], { preemptions: 2 + more }],
     ['privateLot', [], { preemptions: 2 + more, tolerate: [...tolerate, PLAIN_COUNT] }],
+    ...[true, false].map((keeps) => ['noLane', [keeps], { preemptions: 2, tolerate: [...tolerate, PLAIN_GAIN] }]),
     ['recycle', [[1, 1]], { preemptions: 1 + more }],
     ['recycle', [[1, 2]], { preemptions: 2 }],
     ['recycle', [[1, 2, 1]], { preemptions: 1 }],
@@ -108,6 +110,13 @@ describe('a planted fault is caught', () => {
       find: '!this.lot.guarded || this.keepPrivate()',
       replace: 'true',
       options: { scenario: 'privateLot', tolerate: [...tolerate, PLAIN_COUNT] },
+    },
+    {
+      name: 'a plain count that is read before a bare subtraction',
+      file: 'core/dist/paged/lanes.js',
+      find: /(const state = Atomics\.sub\(.*;)([^;]*const counted = .*;)/,
+      replace: '$2 $1',
+      options: { scenario: 'noLane', args: [true], tolerate: [...tolerate, PLAIN_GAIN] },
     },
     {
       name: 'a thief that leaves no sighting',

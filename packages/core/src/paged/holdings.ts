@@ -57,6 +57,12 @@ export class Holdings {
     return true;
   }
 
+  /** Whether a node is owned more than once. */
+  ownsMore(ref: number): boolean {
+    const { extras } = this.spill;
+    return this.words[this.place(ref)] === -ref || (extras.size !== 0 && extras.has(ref));
+  }
+
   /** Owns a node once less if it is owned more than once, and says whether it was. */
   ownLess(ref: number): boolean {
     const { words } = this;

@@ -164,10 +164,13 @@ export class Lanes {
 
   private removeBare(from: number, node: number): boolean {
     const { words } = this;
-    // The node may be gone right after the subtraction.
-    const counted = words[node + LOCAL];
+    this.enter(node, 0, 0);
     words[from] = 0;
-    if (extraReferences(counted, Atomics.sub(words, node + STATE, ONE)) !== 0) return false;
+    const state = Atomics.sub(words, node + STATE, ONE);
+    // Not before the subtraction: the maker may yet count a reference plainly, and give one up by an atomic.
+    // The node may be gone by now. Then a notice says so, and this read does not count.
+    const counted = words[node + LOCAL];
+    if (extraReferences(counted, state) !== 0 || this.hasNotice()) return false;
     Atomics.add(words, node + STATE, ONE);
     words[from] = node;
     return true;
@@ -176,7 +179,8 @@ export class Lanes {
   /** Names the node in the journal, and returns what to add to its state to flip the bit. */
   private enter(node: number, bit: number, state: number): number {
     const { words, journal } = this;
-    const flip = (state & bit) === 0 ? bit : -bit;
+    // A plain read may still return the stamp, whose bits are not those of lanes.
+    const flip = (state & bit) === 0 || (state & COUNTED) === 0 ? bit : -bit;
     words[journal + LANE_SERIAL]++;
     words[journal + LANE_NODE] = node;
     words[journal + LANE_BIT] = flip;
