@@ -39,6 +39,8 @@ export interface BenchOptions {
 export interface Benchmark {
   /** The first is the default. */
   readonly modes?: readonly string[];
+  /** In place of the default of `--runs`, where a run takes long. */
+  readonly runs?: number;
   /** Throws if a subject gives a wrong result. */
   run(options: BenchOptions): Promise<Row[]>;
   /** For a terminal, in place of a line for each row. */

@@ -8,7 +8,7 @@ import { formatTable } from './table.js';
 const benchmarks: typeof registered = { ...registered, growth: () => import('./growth/index.js') };
 
 interface Flags {
-  readonly runs: number;
+  readonly runs?: number;
   readonly seconds: number;
   readonly scale: number;
   readonly mode?: string;
@@ -49,7 +49,7 @@ async function run(name: string, flags: Flags, command: Command): Promise<void> 
   const mode = flags.mode ?? modes[0];
   if (!modes.includes(mode)) command.error(`error: the modes of ${name} are ${modes.join(', ')}.`);
   const rows = await benchmark.run({
-    runs: Math.ceil(flags.runs),
+    runs: Math.ceil(flags.runs ?? benchmark.runs ?? 5),
     seconds: flags.seconds,
     scale: flags.scale,
     mode,
@@ -72,11 +72,13 @@ await new Command('npm run bench --')
   .option('--mode <mode>', 'a variant of the workload')
   .option('--only <subjects>', 'subjects, separated by commas', list)
   .option('--shape <shapes>', 'shapes: kinds, or kinds with a size, such as mixed,list,2/63', list)
-  .option('--workers <counts>', 'shapes, latency, service: numbers of workers, such as 1,2', (text) => list(text).map(whole))
+  .option('--workers <counts>', 'shapes, latency, service: numbers of workers, such as 1,2', (text) =>
+    list(text).map(whole),
+  )
   .option('--nodes <n>', 'shapes, latency: the size of a term', whole)
   .option('--file <files>', 'share, formats, service: real files, such as records,text', list)
   .option('--row <rows>', 'share, formats: operations, such as json-in,view', list)
-  .option('--runs <n>', 'interleaved runs of each subject', positive, 5)
+  .option('--runs <n>', 'interleaved runs of each subject (default: 5, and 3 for service)', positive)
   .option('--seconds <s>', 'the length of a run', positive, 0.3)
   .option('--scale <factor>', 'multiplies the size of the workload', positive, 1)
   .option('--input <path>', "a file or folder in place of the benchmark's own inputs")

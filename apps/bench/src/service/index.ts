@@ -39,7 +39,8 @@ async function measure(script: string, workers: number, workload: Workload): Pro
   const ready = performance.now() - started;
   const resident = async (): Promise<number> => JSON.parse(await server.ask('/stats')).rss / 1e6;
   try {
-    await drive(server, lookups, setTimeout(phaseMs));
+    // The engine compiles a server's code during its first few thousand requests.
+    await drive(server, lookups, setTimeout(2 * phaseMs));
     const lookedUp = await drive(server, lookups, setTimeout(phaseMs));
     const searched = await drive(server, searches, setTimeout(phaseMs));
     const memory = await resident();
@@ -82,6 +83,7 @@ async function compare(workload: Workload, options: BenchOptions): Promise<Row[]
 }
 
 export const benchmark: Benchmark = {
+  runs: 3,
   async run(options) {
     const files = chooseFiles({ input: options.input, files: options.files ?? ['nested'] });
     const folder = mkdtempSync(join(tmpdir(), 'termheap-service-'));
@@ -91,7 +93,7 @@ export const benchmark: Benchmark = {
         const text = resize(read(), options.scale);
         const file = join(folder, 'data.json');
         writeFileSync(file, text);
-        const workload = { file, phaseMs: 2500 * options.seconds, ...requestsFor(JSON.parse(text)) };
+        const workload = { file, phaseMs: 4000 * options.seconds, ...requestsFor(JSON.parse(text)) };
         const prefix = files.length > 1 ? `${name}: ` : '';
         rows.push(...(await compare(workload, options)).map((row) => ({ ...row, case: prefix + row.case })));
       }
