@@ -72,7 +72,7 @@ await new Command('npm run bench --')
   .option('--mode <mode>', 'a variant of the workload')
   .option('--only <subjects>', 'subjects, separated by commas', list)
   .option('--shape <shapes>', 'shapes: kinds, or kinds with a size, such as mixed,list,2/63', list)
-  .option('--workers <counts>', 'shapes, latency, service: numbers of workers, such as 1,2', (text) =>
+  .option('--workers <counts>', 'shapes, latency, service, map: numbers of workers, such as 1,2', (text) =>
     list(text).map(whole),
   )
   .option('--nodes <n>', 'shapes, latency: the size of a term', whole)

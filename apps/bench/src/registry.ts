@@ -11,4 +11,5 @@ export const benchmarks: Readonly<Record<string, () => Promise<{ benchmark: Benc
   formats: () => import('./formats/index.js'),
   edit: () => import('./edit/index.js'),
   service: () => import('./service/index.js'),
+  map: () => import('./map/index.js'),
 };

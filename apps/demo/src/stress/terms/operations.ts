@@ -2,10 +2,12 @@
 import type { Cell, Store, Term } from '@termheap/store';
 import { type Document, type Documents, type Row, rowAt, rowCount, SEEDS, withRow } from './documents.js';
 import type { Ledger } from './ledger.js';
+import { useMaps } from './maps.js';
 
 export const CELLS = 8;
 /** A lane's entries in the ledger: one that it offers to all, and one that only it claims. */
 export const ENTRIES_PER_LANE = 2;
+const MAP_OPERATIONS = 8;
 const ROWS_READ = 3;
 const INTERNED_SEEDS = 512;
 /** A new document is up to this many times halved, so that small ones are common. */
@@ -83,6 +85,10 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
     const row = rowAt(document, random(rowCount(document)));
     if (row.get('seed') % 2 === 0) return;
     if (!store.intern(row).is(store.intern(row.toJS()))) corrupt(`row ${row.get('seed')} was interned as two nodes`);
+  },
+  maps(desk, document) {
+    const row = rowAt(document, desk.random(rowCount(document)));
+    for (let i = 0; i < MAP_OPERATIONS; i++) useMaps(desk, row);
   },
   /** Links a row of this document into another. */
   graft({ store, random }, document) {

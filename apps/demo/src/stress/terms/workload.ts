@@ -3,6 +3,7 @@ import { type Collector, createStore, openStore, type Store, type StoreHandle } 
 import type { Workload } from '../workload.js';
 import { Documents } from './documents.js';
 import { createEntries, Ledger } from './ledger.js';
+import { emptyMaps } from './maps.js';
 import { CELLS, cellAt, type Desk, ENTRIES_PER_LANE, step } from './operations.js';
 
 /** The largest document has a row for each so many bytes of heap, and takes about a fiftieth of it. */
@@ -40,6 +41,7 @@ export function termWorkload(collector: Collector): Workload {
         empty(corrupt) {
           store.verify();
           empty(store, new Documents(collector.cycles, corrupt), entries);
+          emptyMaps(store, corrupt);
         },
         usedBytes() {
           store.collect();
