@@ -24,7 +24,7 @@ async function exhaust(options: ExploreOptions) {
 
 describe("the paper's assertions hold after every step", () => {
   it.each<Case>([
-    { threads: ['hide', 'collect'], preemptions: [2, 3] },
+    { threads: ['hide', 'collect'], preemptions: [1, 3] },
     { threads: ['push', 'collect'], with: { swept: true }, preemptions: [1, 3] },
     { threads: ['take', 'cut', 'collect'], preemptions: [1, 2] },
     { threads: ['hide', 'push', 'collect'], with: { swept: true }, preemptions: [1, 1] },

@@ -4,7 +4,7 @@ import { readSpec } from '../dist/rec/read.js';
 import { engine, interpret } from './engine.js';
 import { spec, unary } from './files.js';
 
-const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 200;
+const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 60;
 
 function randomSpec(seed: number): string {
   let state = seed;

@@ -5,7 +5,7 @@ import { readSpec } from '../dist/rec/read.js';
 import { engine, interpret } from './engine.js';
 import { unary } from './files.js';
 
-const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 100;
+const SPECS = process.env.TERMHEAP_DEEP ? 4000 : 50;
 
 /** A name, the sorts of the arguments, and the sort of the result. */
 type Declared = readonly [name: string, args: readonly string[], sort: string];

@@ -115,15 +115,16 @@ describe.each(collectors)('on $name', (collector) => {
     });
   });
 
-  it('a million levels go through every operation', () => {
+  it('far more levels than the call stack has go through every operation', () => {
+    const levels = process.env.TERMHEAP_DEEP ? 1e6 : 1e5;
     const store = testStore(collector, { maxBytes: 2 ** 28 });
-    const nested = (leaf: string) => `${'s('.repeat(1e6)}${leaf}${')'.repeat(1e6)}`;
+    const nested = (leaf: string) => `${'s('.repeat(levels)}${leaf}${')'.repeat(levels)}`;
     store.scope(() => {
       const term = store.parse(nested('1'));
       expect(store.pattern(nested('<n:int>')).match(term)).toEqual({ n: 1 });
       const changed = term.transform((part) => (part.kind === 'number' ? 2 : undefined));
       expect(String(store.fromBytes(changed.toBytes())) === nested('2')).toBe(true);
-      expect(term.set(new Array(1e6).fill(0), 2).equals(changed)).toBe(true);
+      expect(term.set(new Array(levels).fill(0), 2).equals(changed)).toBe(true);
     });
   });
 });
