@@ -182,6 +182,15 @@ importers:
         specifier: 8.4.4
         version: 8.4.4(@types/node@20.19.43)
 
+  examples:
+    dependencies:
+      '@termheap/store':
+        specifier: workspace:^
+        version: link:../packages/store
+      piscina:
+        specifier: ^5.4.0
+        version: 5.4.0
+
   packages/atomics:
     devDependencies:
       '@termheap/testkit':
