@@ -52,7 +52,7 @@ const SHAPES = {
     return [top];
   },
   'many terms that are each too large for a release': (heap) =>
-    Array.from({ length: 16_000 }, () =>
+    Array.from({ length: 30_000 }, () =>
       heap.build(branchHeader(0, 200), Array(200).fill(0).fill(chain(heap, 1), 0, 1), 0),
     ),
 };
@@ -61,7 +61,7 @@ describe.each(process.env.TERMHEAP_DEEP ? [1, 2, 7, 128, 4096] : [1, 128, 4096])
   'with a reserve of %i',
   (reserveSize) => {
     test.each(Object.keys(SHAPES))('%s is freed within the areas of its slot', (shape) => {
-      const { heap, check } = staged({ reserveSize, maxBytes: 2 ** 24 });
+      const { heap, check } = staged({ reserveSize, maxBytes: 2 ** 25 });
       for (const top of SHAPES[shape](heap)) heap.release(top);
       heap.serve();
       check();

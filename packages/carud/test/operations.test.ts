@@ -169,6 +169,17 @@ describe('bad use', () => {
     expect(usedBytes(carud.open(heap.handle, 100))).toBe(0);
   });
 
+  test('a number outside the pages is refused even if the word before it looks like the stamp of a node', () => {
+    const heap = carud.create({ maxBytes: 2 ** 16, maxThreads: 8 });
+    const stamp = heap.words[chain(heap, 1) - 1];
+    const { cellsStart, top } = heap.paged;
+    const lookalikes = Array.from(heap.words.keys()).filter(
+      (ref) => heap.words[ref - 1] === stamp && (ref < cellsStart || ref >= top),
+    );
+    expect(lookalikes.length).toBeGreaterThan(1);
+    for (const ref of lookalikes) expect(() => heap.retain(ref)).toThrow(coded('ERR_INVALID_ARGUMENT'));
+  });
+
   test.each([{ maxBytes: 100 }, { maxBytes: 2 ** 33 }, { maxThreads: 0 }, { reserveSize: '8' }, { pageBytes: 48 }])(
     'the option in %o is refused by name',
     (options) => expect(() => carud.create(options)).toThrow(Object.keys(options)[0]),

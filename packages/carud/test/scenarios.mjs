@@ -210,6 +210,21 @@ export function alone(s, move, reserveSize) {
   s.thread('owner', () => MOVES[move](heap, nodes));
 }
 
+/** One build on its hot path, with children of its own, in a cell whose words still refer to a node that lives on. */
+export function hotBuild(s, length) {
+  // In a heap of this size no two roots collide.
+  const play = stage(s, 1, 8, { pageBytes: 128, reserveSize: 4 });
+  const [heap] = play.heaps;
+  const [witness] = witnesses(play, 1);
+  const children = Array.from({ length }, () => unary(heap, 1, 0));
+  heap.release(heap.make(2, Array(length).fill(witness)));
+  s.thread('owner', () => {
+    if (length === 1) unary(heap, 3, children[0]);
+    else if (length === 2) binary(heap, 3, ...children);
+    else heap.build(branchHeader(3, length), children, 0);
+  });
+}
+
 /** A thread closes while another opens, builds in and closes what may be the same slot. */
 export function reopen(s) {
   const { main, heaps } = stage(s, 1, 2);

@@ -36,6 +36,7 @@ describe('every schedule is safe, free of races, within its step bounds and lose
     ['dodging', [], { preemptions: 0 }],
     ['serving', [], { preemptions: 0 }],
     ...MOVES.flatMap((move) => [1, 4].map((stock) => ['alone', [move, stock], { preemptions: 0, kills: 1 + more }])),
+    ...[1, 2, 3].map((length) => ['hotBuild', [length], { preemptions: 0, kills: 1 }]),
     ['alone', ['counting', 4], { preemptions: 0, kills: 2 }],
     ['alone', ['warm', 4], { preemptions: 0, kills: 2 }],
     ['shared', [2], { preemptions: more, kills: 1 }],

@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
 import { carud } from '../dist/index.js';
-import { checkTree, fill, UNARY, usedBytes } from './terms.mjs';
+import { checkTree, fill, tree, UNARY, usedBytes } from './terms.mjs';
 
 function start(heap, boxes, nodes, firstSeed) {
   const workerData = { handle: heap.handle, boxes, nodes, firstSeed };
@@ -50,4 +50,30 @@ test('workers that are terminated and reaped leave the others intact, and repair
   heap.verify(boxes);
   heap.repair(boxes);
   expectNothingLost(heap, boxes);
+});
+
+test('workers that are terminated while they count, spill and free lose no byte, with no repair', async () => {
+  const heap = carud.create({ maxBytes: 2 ** 22, maxThreads: 3, reserveSize: 4 });
+  const document = tree(heap, 6, 5);
+  const before = usedBytes(heap);
+  heap.pin(document);
+  const lane = async () => {
+    for (let kill = 0; kill < (process.env.TERMHEAP_DEEP ? 200 : 10); kill++) {
+      const worker = new Worker(new URL('churner.mjs', import.meta.url), {
+        workerData: { handle: heap.handle, document },
+      });
+      const id = worker.threadId;
+      const exit = once(worker, 'exit');
+      await once(worker, 'message');
+      await setTimeout((kill % 10) * 3);
+      await Promise.all([exit, worker.terminate()]);
+      expect(heap.reap(id)).toBe(true);
+    }
+  };
+  await Promise.all([lane(), lane()]);
+  heap.unpin(document);
+  expect(usedBytes(heap)).toBe(before);
+  checkTree(heap.words, document, 5);
+  heap.release(document);
+  expectNothingLost(heap, []);
 });
