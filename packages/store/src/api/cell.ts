@@ -63,6 +63,7 @@ export class Cell<T = unknown> {
     }
   }
 
+  /** Replaces the value, whatever it was. `undefined` empties the cell. */
   store(value: Input<T> | undefined): void {
     this.#write(undefined, value);
   }
