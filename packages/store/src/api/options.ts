@@ -3,7 +3,7 @@ import type { Settings } from '../shared/layout.js';
 import { MAX_SYMBOLS } from '../shared/symbols.js';
 import { MAX_TICKETS } from '../shared/tickets.js';
 
-/** Options that the store does not know go to the collector. */
+/** The options of `createStore`. */
 export interface StoreOptions extends HeapOptions {
   /** `carud`, the default, or `marksweep`, which also stores cycles. */
   readonly collector?: Collector;

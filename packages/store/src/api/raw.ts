@@ -14,6 +14,7 @@ import type { Term } from './term.js';
  * other is an immediate, which needs no retain or release, and allows both. The functions need no `this`.
  */
 export interface Raw {
+  /** The whole heap. Only read it. */
   readonly words: Int32Array;
   /** `ref > 0 ? words[ref] : ref`, which for an application is its symbol's `header`. */
   headerOf(ref: Ref): Header;
@@ -27,12 +28,15 @@ export interface Raw {
 
   /** Returns an owned application to `children[start]` onwards. It takes over those references, unless it throws. */
   build(header: Header, children: ArrayLike<number>, start: number): Ref;
+  /** `build` for a symbol with one argument. */
   build1(header: Header, first: Ref): Ref;
+  /** `build` for a symbol with two arguments. */
   build2(header: Header, first: Ref, second: Ref): Ref;
   /** `build` for the interned application. Children that are not interned yet are replaced by ones that are. */
   buildInterned(header: Header, children: ArrayLike<number>, start: number): Ref;
   /** Turns a borrowed or owned reference into one more owned reference, and returns it. */
   retain(ref: Ref): Ref;
+  /** Gives up one owned reference. */
   release(ref: Ref): void;
 
   /** The reference of a term, borrowed from it. */
@@ -44,6 +48,7 @@ export interface Raw {
   share(ref: Ref): number;
   /** Returns an owned reference. */
   claim(ticket: number): Ref;
+  /** Gives up a raw ticket that nobody will claim. */
   revoke(ticket: number): void;
 }
 

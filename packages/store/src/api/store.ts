@@ -37,9 +37,11 @@ export interface StoreHandle {
 
 /** One thread's view of a store. `createStore` and `openStore` make one. */
 export class Store {
+  /** What `openStore` takes in another thread. */
   readonly handle: StoreHandle;
   /** What `reap` takes once this thread is dead. In Node it is the thread's own `threadId`. */
   readonly threadId: number;
+  /** Terms as integers, for engines. */
   readonly raw: Raw;
   readonly #context: Context;
   readonly #supervisor = new Supervisor((threadId) => this.reap(threadId));

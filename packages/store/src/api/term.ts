@@ -80,6 +80,7 @@ export class Term<out T = unknown> {
     this.#owned = owned;
   }
 
+  /** What sort of value this is, such as `'array'`, `'object'` or `'string'`. */
   get kind(): Kind {
     return kindOf(this.#tag());
   }
@@ -120,14 +121,17 @@ export class Term<out T = unknown> {
     return sliceOf(this.#lease, this.#live(), start, end) as SliceOf<U>;
   }
 
+  /** The keys of an object or Map, or the indexes of an array. */
   keys<U>(this: Term<U>): IterableIterator<Read<KeyOf<U>>> {
     return new MemberIterator(this.#lease, this.#live(), YIELD.KEYS);
   }
 
+  /** The members, each as `get` gives it. */
   values<U>(this: Term<U>): IterableIterator<Read<ValueOf<U>>> {
     return new MemberIterator(this.#lease, this.#live(), YIELD.VALUES);
   }
 
+  /** Pairs of a key and its member. */
   entries<U>(this: Term<U>): IterableIterator<EntryOf<U>> {
     return new MemberIterator(this.#lease, this.#live(), YIELD.ENTRIES);
   }
