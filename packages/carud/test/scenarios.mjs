@@ -1,5 +1,6 @@
 // For the test kit: counts, garbage and kills. starving.mjs has the scenarios about finding room.
 import assert from 'node:assert/strict';
+import { JOURNAL } from '@termheap/core/internal';
 import { branchHeader, carud, dataHeader } from '../dist/index.js';
 import { binary, buildAndCheck, chainOf, expectNode, FIRST_ID, stage, unary, witnesses } from './stage.mjs';
 
@@ -223,6 +224,38 @@ export function hotBuild(s, length) {
     else if (length === 2) binary(heap, 3, ...children);
     else heap.build(branchHeader(3, length), children, 0);
   });
+}
+
+/** A thread pins a node and gives the pin up. Its count of steps must tell whether the pin is there. */
+export function pinning(s, undo) {
+  const play = stage(s, 1, 2);
+  const { main, heaps, checks } = play;
+  const [heap] = heaps;
+  const steps = heap.journal.at + JOURNAL.PINS;
+  checks.push(() => main.words[steps] % 2 === 1 && main.unpin(node));
+  const [node] = witnesses(play, 1);
+  s.thread('pinner', () => {
+    heap.pin(node);
+    heap[undo](node);
+  });
+}
+
+/** Only one lane is free. A second thread counts through it after the first has died, and maybe before that is reaped. */
+export function oneLane(s) {
+  const play = stage(s, 2, 2);
+  const { main, heaps } = play;
+  const [node] = witnesses(play, 1);
+  const { lanesStart } = main.lanes.layout;
+  main.words.fill(-1, lanesStart, lanesStart + 3);
+  const first = s.thread('first', () => heaps[0].release(heaps[0].retain(node)));
+  s.thread(
+    'second',
+    (t) => {
+      t.until(() => first.state !== 'running');
+      heaps[1].retain(node);
+    },
+    { immortal: true },
+  );
 }
 
 /** A thread closes while another opens, builds in and closes what may be the same slot. */

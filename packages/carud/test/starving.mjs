@@ -136,6 +136,19 @@ export function giving(s) {
   checks.push(() => main.release(kept));
 }
 
+/** A gift races with the answer that the builder gives itself: that it has found a cell, or that the heap is full. */
+export function twoAnswers(s, answer) {
+  const { heaps } = stage(s, 2, 1);
+  const [heap, giver] = heaps;
+  giver.release(unary(giver, 1, 0));
+  const request = heap.charity.ask(0);
+  s.thread('builder', () => {
+    heap.charity[answer](heap.slot, request);
+    heap.charity.receive();
+  });
+  s.thread('giver', () => giver.charity.give(heap.slot, request));
+}
+
 /** The only taken cell is in the stock of a thread that wants its page for another size, while a second one serves. */
 export function ownReserve(s) {
   const { heaps } = stage(s, 2, 1);
