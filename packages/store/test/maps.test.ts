@@ -174,6 +174,19 @@ it('takes a limit later, but only one', () => {
   store.map('m').clear();
 });
 
+it('gives each key once, wherever the last iterator began', () => {
+  const map = testStore(carud).map<number, number>('m');
+  const left = new Set(Array.from({ length: 200 }, (_, n) => n));
+  for (const key of left) map.set(key, key);
+  for (let turn = 0; map.size > 0; turn++) {
+    const [first] = map.keys();
+    expect([map.delete(first), left.delete(first)]).toEqual([true, true]);
+    if (turn < 100) left.add(-1 - turn);
+    if (turn < 100) map.set(-1 - turn, 0);
+    expect([...map.keys()].sort()).toEqual([...left].sort());
+  }
+});
+
 it('lets a getter of a value use the map', () => {
   const map = testStore(carud).map('m');
   const inner = () => map.set('inner', { b: 'inner value' }).get('inner', 'b');

@@ -5,7 +5,7 @@ import { equal } from '../nodes/equals.js';
 import { hashKey, mix } from '../nodes/hash.js';
 import { Item, referenceAt } from '../nodes/inline.js';
 import { TAG, tagOf } from '../nodes/layout.js';
-import { type Primitive, readPrimitive } from '../nodes/primitives.js';
+import { readPrimitive } from '../nodes/primitives.js';
 import { stringEquals } from '../nodes/strings.js';
 import { isPrimitive, isString } from '../nodes/tags.js';
 import { LINK } from '../shared/map-layout.js';
@@ -95,10 +95,16 @@ export class MapKey implements Key {
   }
 }
 
-/** Goes through a map in the order of its hashes, and holds nothing of it between two steps. */
+/**
+ * Goes once round a map in the order of its hashes, and holds nothing of it between two steps. It begins where the last one
+ * found its first key, so that taking the first key again and again does not cross the emptied buckets each time.
+ */
 export class KeyIterator<K> implements IterableIterator<K> {
+  /** The order at which it began, or -1 before the first step. */
+  #start = -1;
   /** The order from which keys are still to be read, or -1 at the end. */
   #from = 0;
+  #wrapped = false;
   /** The keys of the last order that have not been given out. There is seldom more than one. */
   readonly #keys: PathKey[] = [];
   readonly #context: Context;
@@ -111,10 +117,12 @@ export class KeyIterator<K> implements IterableIterator<K> {
 
   next(): IteratorResult<K, undefined> {
     const place = this.#find();
-    if (this.#keys.length === 0 && this.#from >= 0) {
-      const reader = { read: (at: number) => void this.#keys.push(this.#keyAt(at)), undo: () => this.#drop() };
-      const order = place === undefined ? -1 : this.#context.maps.readKeys(place, this.#from, reader);
-      this.#from = order < 0 ? order : order + 1;
+    const isFirst = this.#start < 0;
+    if (place === undefined) this.#from = -1;
+    else if (this.#from >= 0) {
+      if (isFirst) this.#start = this.#from = place.firstOrder;
+      while (this.#keys.length === 0 && this.#from >= 0) this.#read(place);
+      if (isFirst && this.#from > 0) place.firstOrder = this.#from - 1;
     }
     return this.#keys.length === 0 ? { done: true, value: undefined } : { done: false, value: this.#keys.pop() as K };
   }
@@ -129,7 +137,30 @@ export class KeyIterator<K> implements IterableIterator<K> {
     return this;
   }
 
-  #keyAt(at: number): Primitive | PathKey {
+  #read(place: MapPlace): void {
+    const reader = { read: (at: number) => this.#add(this.#keyAt(at)), undo: () => this.#drop() };
+    const order = this.#context.maps.readKeys(place, this.#from, reader);
+    if (this.#wrapped && (order < 0 || order >= this.#start)) this.return();
+    else if (order >= 0) this.#from = order + 1;
+    else {
+      this.#wrapped = true;
+      this.#from = this.#start > 0 ? 0 : -1;
+    }
+  }
+
+  /** A key that is deleted and added again goes behind the others of its order, where the walk may meet it once more. */
+  #add(key: PathKey): void {
+    const { words, hashSeed } = this.#context;
+    const term = asTerm(key);
+    const isSame = (other: PathKey): boolean =>
+      term !== undefined && asTerm(other) !== undefined
+        ? equal(words, hashSeed, refOf(this.#context, term), refOf(this.#context, other))
+        : Object.is(key, other);
+    if (!this.#keys.some(isSame)) this.#keys.push(key);
+    else term?.release();
+  }
+
+  #keyAt(at: number): PathKey {
     const context = this.#context;
     const { words, heap } = context;
     const ref = referenceAt(words, at) || ((words[at] > 0 ? at : words[at]) as Ref);

@@ -50,6 +50,8 @@ export class MapPlace {
   directory: Directory | undefined = undefined;
   /** How many more insertions this thread makes before it sees whether the directory should grow. */
   insertions = 0;
+  /** The order of the key that this thread's last iterator gave first. */
+  firstOrder = 0;
 
   constructor(readonly home: number) {}
 }

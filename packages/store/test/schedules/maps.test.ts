@@ -72,6 +72,7 @@ describe(`in ${deep ? 'the schedules' : 'a sample'} of each search, a map is lin
     ['c2 d2', ['get d', 'delete c, delete d, set a 4'], RACES],
     ['x2', ['add y 2', 'set x 4, add y 6'], RACES],
     ['x2 y2', ['keys xy', 'set x 4, set y 4'], RACES],
+    ['x2 y2', ['keys y', 'delete x, add x 4'], RACES],
     ['c2', ['add a 2', 'add a 4, clear'], RACES],
     ['c2', ['clear', 'clear, add c 4'], RACES],
     ['c2', ['clear', 'add a 2'], STALLS],
