@@ -4,8 +4,8 @@
  *   state!     0 empty  |  above 0: version << 2 | PRIVATE | HELD  |  below 0: ~(the slot that took it)
  *   two sides  length | entry 1 | entry 2 | ...         the version's lowest bit says which side counts
  *
- * The owner writes the other side and posts it by one CAS, so the lot can be taken at every moment, also while its owner
- * is paused in the middle of a batch. A thief copies the side that counts, and keeps the copy if its CAS succeeds.
+ * The owner writes the other side and posts it by one CAS, so the lot can be taken also while its owner is paused in
+ * the middle of a batch. A thief copies the side that counts, and keeps the copy if its CAS succeeds.
  *
  * A lot is PRIVATE if it may lead to nodes that its owner counts by plain writes. A thief would count those too, so the
  * owner marks the lot HELD for as long as it lowers such counts, and publishes if it finds the lot gone.

@@ -1,5 +1,6 @@
 /**
- * The part of the `Heap` contract that carud and marksweep share: making nodes, and owning them.
+ * The part of the `Heap` contract that carud and marksweep share: making nodes, and owning them. paged-heap.ts adds
+ * the rest.
  *
  *   build      takes a cell from the stock, and moves the children's references from the roots into the node
  *   retain     counts a reference into a root
@@ -13,21 +14,20 @@
  */
 import type { HeapHandle } from '../buffer.js';
 import { ClosedError, HeapFullError, InvalidArgumentError, LimitError, ReleasedError } from '../errors.js';
-import type { Heap, HeapStats } from '../heap.js';
-import { childCount, HEADER, type Header, type Ref } from '../node.js';
+import { HEADER, type Header, type Ref } from '../node.js';
 import { ThreadSlots } from '../slots.js';
 import { Holdings } from './holdings.js';
 import { JOURNAL, Journal } from './journal.js';
 import { MAX_REFERENCES } from './lanes.js';
 import { type PagedLayout, raise } from './layout.js';
 import { PREFIX } from './prefix.js';
-import type { Holder, RecoverableHeap } from './recoverable.js';
 import { Space } from './space.js';
 import { Stamps } from './stamps.js';
 import { Stock } from './stock.js';
 
 const { DATA_FLAG, LENGTH_MASK, MAX_LENGTH } = HEADER;
 const { LOCAL, OVERHEAD, STATE, WORDS } = PREFIX;
+// V8 does not fold an imported constant.
 const MAX_LOCAL = MAX_REFERENCES;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 
@@ -41,7 +41,7 @@ export function isDeadSlot(owner: unknown): owner is DeadSlot {
   return (owner as DeadSlot | undefined)?.slots instanceof ThreadSlots;
 }
 
-export abstract class PagedHeap implements Heap {
+export abstract class BuildingHeap {
   readonly words: Int32Array;
   readonly handle: HeapHandle;
   readonly threadId: number;
@@ -60,7 +60,7 @@ export abstract class PagedHeap implements Heap {
   /** Turns the hot paths off: the heap is closed or was cut short. */
   protected slow = false;
   protected closed = false;
-  private readonly paged: PagedLayout;
+  protected readonly paged: PagedLayout;
   /** Copies for the hot paths. Per branch header: where its stock starts. For any other, a stock that stays empty. */
   private readonly stocks: Int32Array;
   private readonly noStock: number;
@@ -220,144 +220,14 @@ export abstract class PagedHeap implements Heap {
     this.slow = false;
   }
 
-  pin(ref: Ref): void {
-    this.checkOpen();
-    if (ref <= 0) return;
-    this.checkNode(ref);
-    this.slow = true;
-    this.countPin(this.loose, ref);
-    this.journal.exchangePin(0);
-    this.slow = false;
-  }
-
-  unpin(ref: Ref): void {
-    this.checkOpen();
-    if (ref <= 0) return;
-    this.checkNode(ref);
-    this.slow = true;
-    this.journal.exchangePin(ref);
-    this.drop(this.loose);
-    this.slow = false;
-  }
-
-  /** See `RecoverableHeap`. */
-  takePin(ref: Ref): Ref {
-    const { roots, loose } = this;
-    this.checkOpen();
-    if (ref <= 0) return ref;
-    this.checkNode(ref);
-    this.slow = true;
-    const again = roots.ownAgain(ref);
-    if (!again && this.words[roots.place(ref)] !== 0) roots.vacate(roots.place(ref));
-    this.journal.exchangePin(ref);
-    if (again) this.drop(loose);
-    else this.journal.move(loose, roots.place(ref));
-    this.slow = false;
-    return ref;
-  }
-
-  /** See `TracingHeap`. */
-  usedWords(): number {
-    let used = 0;
-    for (let page = this.space.touched() - 1; page >= 0; page--) used += this.space.usedWords(page);
-    return used;
-  }
-
-  /** See `CountingHeap`. */
-  dropChildren(ref: Ref): void {
-    const { words } = this;
-    this.checkOpen();
-    this.slow = true;
-    for (let at = ref + childCount(words[ref]); at > ref; at--) if (words[at] > 0) this.drop(at);
-    this.slow = false;
-  }
-
-  /** See `RecoverableHeap`. */
-  pinData(ref: Ref): void {
-    this.pin(ref);
-    this.release(ref);
-  }
-
-  /** See `RecoverableHeap`. */
-  pinSteps(): number {
-    this.checkOpen();
-    return this.words[this.journal.at + JOURNAL.PINS];
-  }
-
-  /** See `RecoverableHeap`. */
-  holders(): Holder[] {
-    this.checkOpen();
-    return this.slots.taken().flatMap((slot) => {
-      const threadId = this.slots.ownerOf(slot);
-      const references = new Holdings(this.words, this.paged, this.journal, slot).entries().length;
-      return threadId === undefined ? [] : [{ threadId, references }];
-    });
-  }
-
-  /** See `RecoverableHeap` for `settle`. */
-  reap(threadId: number, settle?: (heap: RecoverableHeap) => void): boolean {
-    this.checkOpen();
-    const { slots } = this;
-    return slots.reap(threadId, (slot) => {
-      // The reaper works in the dead thread's slot and journal. So if it dies too, the next one finds the same kind of state.
-      const heap = this.actFor({ slots, slot });
-      heap.recover();
-      // An array's `forEach(heap.reap, heap)` passes an index.
-      if (typeof settle === 'function') settle(heap);
-      heap.vacate();
-    });
-  }
-
-  close(): void {
-    if (this.closed) return;
-    this.checkOpen();
-    this.slow = true;
-    this.vacate();
-    // First: after `leave` the slot may be another thread's, whatever happens to this call.
-    this.closed = true;
-    this.slots.leave();
-  }
-
-  abstract collect(): void;
-  abstract stats(): HeapStats;
-  abstract verify(pins: Iterable<Ref>): void;
-  abstract repair(pins: Iterable<Ref>): void;
-
   /** Puts at least one cell of this class in the stock, or throws `HeapFullError`. */
   protected abstract refill(sizeClass: number): void;
   /** Counts a reference to an owned or borrowed node into a word that holds 0. */
   protected abstract count(to: number, node: number): void;
-  /** `count` for a reference that will be a pin, which any thread may give up. */
-  protected abstract countPin(to: number, node: number): void;
   /** Gives up the reference in a word, and empties the word. */
   protected abstract drop(at: number): void;
-  protected abstract actFor(dead: DeadSlot): PagedHeap;
-  /** Finishes or undoes what the slot's owner had begun. It changes nothing else, and may be cut short and run again. */
-  protected abstract mend(): void;
-  /** `mend`, and all else that makes this object fit to go on in the slot. */
+  /** Finishes or undoes what the slot's owner had begun, and makes this object fit to go on in the slot. */
   protected abstract recover(): void;
-  /** Gives up all that the slot holds. May be cut short, and run again after `recover`. */
-  protected abstract vacate(): void;
-
-  /** On a quiet heap: mends every other slot that is taken. */
-  protected mendOthers(): void {
-    const { slots } = this;
-    for (const slot of slots.taken()) if (slot !== this.slot) this.actFor({ slots, slot }).mend();
-  }
-
-  /** Mends the stock, and a build. The journal must be closed, and no cell on trial. */
-  protected mendStock(): void {
-    const { words, stock, roots } = this;
-    stock.recover();
-    for (let sizeClass = 0; sizeClass < stock.starts.length; sizeClass++) {
-      const node = stock.peek(sizeClass);
-      if (node === 0 || words[roots.place(node)] !== node) continue;
-      for (let at = node + childCount(words[node]); at > node; at--) {
-        if (words[at] > 0 && Math.abs(words[roots.place(words[at])]) === words[at]) words[roots.place(words[at])] = 0;
-      }
-      stock.pop(sizeClass);
-    }
-  }
 
   /** Returns an owned node for a header that has been checked. Its children are 0. */
   protected allocate(header: Header): Ref {
