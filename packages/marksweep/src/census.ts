@@ -1,9 +1,10 @@
 /** Readings of the whole heap, for `inspect`, `verify` and `repair`. */
-import type { HeapMap } from '@termheap/core';
+import type { HeapMap, HeapStats } from '@termheap/core';
 import { lowestBit, PREFIX } from '@termheap/core/internal';
 import { MARK } from './marks.js';
 import type { Parts } from './parts.js';
 import { PHASE } from './rounds.js';
+import { Spares } from './spares.js';
 import { limboIn, mortalIn, STATUS } from './spots.js';
 
 const STATES = Object.freeze(['untouched', 'free', 'private', 'grey', 'black', 'limbo'] as const);
@@ -21,6 +22,16 @@ export function nodesOfPage({ layout, spots }: Parts, page: number, pick: (statu
 
 export function mortalOrLimboIn(status: number): number {
   return mortalIn(status) | limboIn(status);
+}
+
+export function sparesOfAll({ words, layout, stock, slots }: Parts): Spares[] {
+  return slots.taken().map((slot) => new Spares(words, layout, stock, slot));
+}
+
+export function heapStats(parts: Parts): HeapStats {
+  const stats = parts.room.stats(parts.room.stocked());
+  const spareWords = sparesOfAll(parts).reduce((sum, spares) => sum + spares.sharedSize(), 0);
+  return { ...stats, usedBytes: Math.max(0, stats.usedBytes - 4 * spareWords) };
 }
 
 /** A reserved cell shows as private. While other threads work, the picture is an estimate. */

@@ -34,7 +34,7 @@ import {
   PREFIX,
   tooManyReferences,
 } from '@termheap/core/internal';
-import { heapMap } from './census.js';
+import { heapMap, heapStats } from './census.js';
 import { FORMAT, layoutOf } from './layout.js';
 import { FREED, stateOf } from './nursery.js';
 import type { Parameters } from './options.js';
@@ -141,8 +141,7 @@ export class ContractHeap extends PagedHeap {
 
   stats(): HeapStats {
     this.checkOpen();
-    const { room } = this.parts;
-    return room.stats(room.stocked());
+    return heapStats(this.parts);
   }
 
   /** A picture of the heap in `cells` equal parts. */

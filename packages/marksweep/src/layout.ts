@@ -29,7 +29,7 @@
  *   M5  a node lies within one page, in a cell of the smallest class that fits its header, and no two cells overlap
  *   M6  a mark word belongs to the current round or the one before, or has never been written               (I13)
  */
-import { Areas, type BufferFormat, JOURNAL, layoutPaged, type PagedLayout } from '@termheap/core/internal';
+import { Areas, type BufferFormat, JOURNAL, LINE_WORDS, layoutPaged, type PagedLayout } from '@termheap/core/internal';
 import type { Parameters } from './options.js';
 
 export const FORMAT: BufferFormat = { kind: 'marksweep', version: 2 };
@@ -68,6 +68,10 @@ export const NOTICE = Object.freeze({
 export interface Layout extends PagedLayout {
   readonly thresholdWords: number;
   readonly privateWords: number;
+  /** See spares.ts. */
+  readonly spareWords: number;
+  readonly sparesStart: number;
+  readonly sparesStride: number;
   readonly mailStart: number;
   /** One more than the highest slot that has ever sent anything. */
   readonly senders: number;
@@ -95,14 +99,18 @@ export interface Layout extends PagedLayout {
 const ROOMY_WORDS = 2 ** 28;
 
 export function layoutOf(parameters: Parameters): Layout {
-  const [pages, pageWords, maxThreads, thresholdWords, privateWords, reserveSize] = parameters;
+  const [pages, pageWords, maxThreads, thresholdWords, privateWords, reserveSize, spareWords] = parameters;
   const areas = new Areas();
   const paged = layoutPaged(areas, { pages, pageWords, maxThreads, reserveSize });
   const sheets = paged.chunks * (pages * pageWords <= ROOMY_WORDS ? 2 : 1);
+  const sparesStride = Math.ceil((2 * paged.sizes.length) / LINE_WORDS) * LINE_WORDS;
   return {
     ...paged,
     thresholdWords,
     privateWords,
+    spareWords,
+    sparesStart: areas.take(maxThreads * sparesStride),
+    sparesStride,
     mailStart: areas.take(maxThreads * maxThreads),
     senders: areas.take(1),
     state: areas.take(1),

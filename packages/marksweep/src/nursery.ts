@@ -15,12 +15,15 @@ import type { Holds } from './holds.js';
 import { ENTRY, type Layout } from './layout.js';
 import type { Publication } from './publication.js';
 import type { Rounds } from './rounds.js';
+import type { Spares } from './spares.js';
 
 const { DATA_FLAG, LENGTH_MASK } = HEADER;
 const { COUNTED, LOCAL, OVERHEAD, STATE } = PREFIX;
 const SHAPE_MASK = DATA_FLAG | LENGTH_MASK;
 /** The state of a freed node, which makes using it an error for as long as its cell lies unused. */
 export const FREED = 0;
+/** The spares may be of sizes that are no longer wanted. They go once this many times their words have not fitted. */
+const MISSES = 8;
 
 /** The state of a node that the caller can reach. Others may be pinning a public one, but that leaves the word odd. */
 export function stateOf(words: Int32Array, node: number): number {
@@ -31,6 +34,8 @@ export function stateOf(words: Int32Array, node: number): number {
 export class Nursery {
   /** The words of all the cells that this thread has returned to the pages. */
   returnedWords = 0;
+  /** The words that have not fitted among the spares since those were last returned. */
+  private missedWords = 0;
   private readonly dying: number;
   /** Per length of node: where its stock starts, and the last word of it. */
   private readonly stocks: Int32Array;
@@ -45,6 +50,7 @@ export class Nursery {
     private readonly words: Int32Array,
     private readonly layout: Layout,
     private readonly stock: Stock,
+    private readonly spares: Spares,
     private readonly rounds: Rounds,
     private readonly holds: Holds,
     private readonly publication: Publication,
@@ -93,18 +99,26 @@ export class Nursery {
     }
   }
 
-  /** Returns the stock to the pages. With `all`, a round gets the cells whose page another thread has borrowed. */
+  /** Returns the stock and spares to the pages. With `all`, a round gets the cells whose page another has borrowed. */
   flush(all: boolean): void {
     const { stock } = this;
+    this.missedWords = 0;
     for (let sizeClass = 0; sizeClass < stock.starts.length; sizeClass++) {
-      this.shed(sizeClass, 0);
-      while (all && stock.length(sizeClass) > 0) this.publication.abandon(sizeClass);
+      do {
+        this.shed(sizeClass, 0);
+        while (all && stock.length(sizeClass) > 0) this.publication.abandon(sizeClass);
+      } while (stock.length(sizeClass) === 0 && this.spares.take(sizeClass));
     }
   }
 
   private makeRoom(sizeClass: number): void {
+    const { stock, spares } = this;
     // A part stays, so that the next builds have cells.
-    if (!this.shed(sizeClass, this.stock.capacities[sizeClass] >> 2)) this.publication.abandon(sizeClass);
+    const keep = stock.capacities[sizeClass] >> 2;
+    if (spares.put(sizeClass, keep)) return;
+    this.missedWords += (stock.length(sizeClass) - keep) * this.layout.sizes[sizeClass];
+    if (spares.size > 0 && this.missedWords > MISSES * spares.size) this.flush(false);
+    if (stock.length(sizeClass) > keep && !this.shed(sizeClass, keep)) this.publication.abandon(sizeClass);
   }
 
   private shed(sizeClass: number, keep: number): boolean {

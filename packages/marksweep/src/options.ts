@@ -12,7 +12,10 @@ export interface MarksweepOptions extends HeapOptions {
    * heap. With 0, every node is the collectors' from birth, as in the paper.
    */
   readonly privateBytes?: number;
-  /** How many free nodes of one size a thread keeps to itself. Default 512, and one for each 8 KiB of a small heap. */
+  /**
+   * How many free nodes of one size a thread keeps to itself. By default it keeps 512, or one for each 8 KiB of a small
+   * heap, and up to `privateBytes` more of those that it has freed itself.
+   */
   readonly reserveSize?: number;
   /** A power of two from 32 to the default, 4,096. A node must fit in a page: lower it only to check a tiny heap. */
   readonly pageBytes?: number;
@@ -26,6 +29,7 @@ export type Parameters = [
   thresholdWords: number,
   privateWords: number,
   reserveSize: number,
+  spareWords: number,
 ];
 
 /** In place of `thresholdWords`. */
@@ -37,12 +41,14 @@ export function resolveOptions(options: MarksweepOptions): Parameters {
   const pageBytes = resolvePageBytes(options.pageBytes);
   const { maxBytes, maxThreads } = resolveHeapOptions(options, pageBytes);
   const wordsIn = (name: string, bytes: number): number => Math.ceil(checkInteger(name, bytes, 0, MAX_BYTES) / 4);
+  const privateWords = wordsIn('privateBytes', options.privateBytes ?? Math.min(2 ** 20, Math.ceil(maxBytes / 16)));
   return [
     Math.floor(maxBytes / pageBytes),
     pageBytes / 4,
     maxThreads,
     options.thresholdBytes === undefined ? ADAPTIVE : wordsIn('thresholdBytes', options.thresholdBytes),
-    wordsIn('privateBytes', options.privateBytes ?? Math.min(2 ** 20, Math.ceil(maxBytes / 16))),
+    privateWords,
     checkInteger('reserveSize', options.reserveSize ?? Math.min(512, Math.ceil(maxBytes / 8192)), 1, 4096),
+    options.reserveSize === undefined ? privateWords : 0,
   ];
 }

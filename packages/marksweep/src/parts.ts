@@ -17,6 +17,7 @@ import { Nursery } from './nursery.js';
 import { Pins } from './pins.js';
 import { Publication } from './publication.js';
 import { Rounds } from './rounds.js';
+import { Spares } from './spares.js';
 import { Spots } from './spots.js';
 import { Supply } from './supply.js';
 import { Sweeper } from './sweeper.js';
@@ -36,6 +37,7 @@ export interface Base {
 
 export interface Parts extends Base {
   readonly room: Room;
+  readonly spares: Spares;
   readonly spots: Spots;
   readonly rounds: Rounds;
   readonly marks: Marks;
@@ -52,6 +54,7 @@ export interface Parts extends Base {
 export function partsOn(base: Base, isWeak: (node: number) => boolean): Parts {
   const { words, layout, slots, slot, journal, space, stock, roots } = base;
   const room = new Room(words, layout, space, slots);
+  const spares = new Spares(words, layout, stock, slot);
   const spots = new Spots(words, layout);
   const rounds = new Rounds(words, layout, slot);
   const marks = new Marks(words, layout, spots, rounds);
@@ -59,9 +62,24 @@ export function partsOn(base: Base, isWeak: (node: number) => boolean): Parts {
   const pins = new Pins(words, layout, journal, spots, rounds, marks, slot);
   const mail = new Mail(words, layout, marks);
   const publication = new Publication(words, layout, stock, spots, rounds, marks, holds, journal.at);
-  const nursery = new Nursery(words, layout, stock, rounds, holds, publication, journal.at);
+  const nursery = new Nursery(words, layout, stock, spares, rounds, holds, publication, journal.at);
   const sweeper = new Sweeper(words, layout, space, spots, rounds, marks);
   const collection = new Collection(words, layout, space, spots, rounds, marks, mail, sweeper, isWeak, slot);
-  const supply = new Supply(words, layout, space, stock, roots, nursery, publication, collection);
-  return { ...base, room, spots, rounds, marks, holds, pins, mail, publication, nursery, sweeper, collection, supply };
+  const supply = new Supply(words, layout, space, stock, spares, roots, nursery, publication, collection);
+  return {
+    ...base,
+    room,
+    spares,
+    spots,
+    rounds,
+    marks,
+    holds,
+    pins,
+    mail,
+    publication,
+    nursery,
+    sweeper,
+    collection,
+    supply,
+  };
 }

@@ -17,6 +17,7 @@ export function recount(parts: Parts): void {
   const { words, journal, stamps, stock, roots, rounds, marks, holds, nursery } = parts;
   const loose = journal.at + JOURNAL.LOOSE;
   const dying = journal.at + ENTRY.DYING;
+  parts.spares.recover();
   const stocked = Array.from(stock.starts, (_, sizeClass) => stock.cells(sizeClass)).flat();
   for (const cell of stocked) words[cell + STATE] = FREED;
   // The new stamp tells the nodes that have been met.

@@ -14,6 +14,7 @@ import type { Layout } from './layout.js';
 import { type Nursery, stateOf } from './nursery.js';
 import { ADAPTIVE } from './options.js';
 import type { Publication } from './publication.js';
+import type { Spares } from './spares.js';
 
 /** The least adaptive threshold: 2 MiB. */
 const MIN_THRESHOLD_WORDS = 2 ** 19;
@@ -38,6 +39,7 @@ export class Supply {
     private readonly layout: Layout,
     private readonly space: Space,
     private readonly stock: Stock,
+    private readonly spares: Spares,
     private readonly roots: Holdings,
     private readonly nursery: Nursery,
     private readonly publication: Publication,
@@ -50,7 +52,7 @@ export class Supply {
   refill(sizeClass: number): boolean {
     const { space, collection } = this;
     this.limitPrivate();
-    if (this.takeRoomy(sizeClass)) return true;
+    if (this.spares.take(sizeClass) || this.takeRoomy(sizeClass)) return true;
     if (this.due(1)) {
       // A threshold below a page must not buy a round for each small gap.
       const early = Atomics.load(this.words, this.layout.drawn) >>> 0 < this.layout.pageWords;
@@ -87,13 +89,13 @@ export class Supply {
 
   /** Starts the accounts afresh, for a slot that has this many words in private nodes. */
   restart(privateWords: number): void {
-    this.drawnWords = privateWords + this.stockedWords();
+    this.drawnWords = privateWords + this.stockedWords() + this.spares.size;
     this.redrawnWords = this.nursery.returnedWords = this.publication.publishedWords = 0;
   }
 
   private limitPrivate(): void {
     const { words, publication } = this;
-    const kept = this.drawnWords - this.nursery.returnedWords - publication.publishedWords;
+    const kept = this.drawnWords - this.nursery.returnedWords - publication.publishedWords - this.spares.size;
     if (kept <= this.privateLimit || kept - this.stockedWords() <= this.privateLimit) return;
     const roots = this.roots.entries();
     for (const root of roots) if ((stateOf(words, root) & PREFIX.COUNTED) === 0) publication.publish(root);

@@ -1,7 +1,7 @@
 /** Checks the invariants of layout.ts on a quiet heap whose slots have no operation under way. */
 import { CorruptHeapError, childCount } from '@termheap/core';
 import { type Fault, Holdings, PREFIX, Survey } from '@termheap/core/internal';
-import { mortalOrLimboIn, nodesOfPage } from './census.js';
+import { mortalOrLimboIn, nodesOfPage, sparesOfAll } from './census.js';
 import { Holds } from './holds.js';
 import { MARK } from './marks.js';
 import type { Parts } from './parts.js';
@@ -32,7 +32,13 @@ export function forEachPinned(pins: Float64Array, visit: (node: number, times: n
 export function verify(parts: Parts, pins: Float64Array): void {
   const { words, layout, space, spots } = parts;
   const survey = new Survey(words, layout, space, (fault, problem) => fail(INVARIANTS[fault], problem));
-  for (const [cell, sizeClass] of parts.room.stocked()) {
+  const reserved = parts.room.stocked();
+  for (const spares of sparesOfAll(parts)) {
+    for (const sizeClass of layout.sizes.keys()) {
+      for (const cell of spares.cells(sizeClass)) reserved.push([cell, sizeClass]);
+    }
+  }
+  for (const [cell, sizeClass] of reserved) {
     survey.reserve(cell, sizeClass);
     if (spots.statusOf(cell) !== 0) fail('M4', `cell ${cell} is reserved, but has a status`);
   }

@@ -83,6 +83,23 @@ export function recycling(s) {
   world.expectNothingLost();
 }
 
+/** Cells go from the stock to the spares and back, and at last to the pages. */
+export function sparing(s) {
+  const world = new World(s, 2, { reserveSize: undefined });
+  const victim = world.open();
+  // The share of a heap this small is less than a cell.
+  victim.parts.spares.limit = () => 8;
+  const top = unary(victim, 4, unary(victim, 3, unary(victim, 2, unary(victim, 1))));
+  s.thread('victim', () => {
+    victim.release(top);
+    assert.equal(victim.parts.spares.size, 8);
+    world.expectPath(unary(victim, 6, unary(victim, 5)), 6, 5);
+    victim.collect();
+  });
+  world.reapTheKilled();
+  world.expectNothingLost();
+}
+
 /** Builds from a stock that is not empty, with more roots than the hot table has places. */
 export function building(s) {
   const world = new World(s, 3, { pageBytes: 64, maxBytes: 192, reserveSize: 4 });

@@ -16,6 +16,7 @@ describe('with a kill at every step, reaping alone gives every byte back', () =>
     ['releasing', [true], { preemptions: more, kills: 1 }],
     ['releasing', [], { preemptions: 0, kills: 2 }],
     ['recycling', [], { preemptions: 1, kills: 1 }],
+    ['sparing', [], { preemptions: 0, kills: 1 + more }],
     ['building', [], { preemptions: 0, kills: 1 + more }],
     ['pinning', [1], { preemptions: 0, kills: 1 + more }],
     ['pinning', [2], { preemptions: more, kills: 1 }],

@@ -37,6 +37,19 @@ test('reaping an empty slot takes as many steps in a full heap as in a new one',
   expect(steps[1]).toBe(steps[0]);
 });
 
+test.each([
+  [{}, MiB],
+  [{ reserveSize: 512 }, 0],
+])('with %o, an idle thread withholds its stock and at most %i bytes more', (options, spareBytes) => {
+  const idle = marksweep.create({ maxBytes: 2 ** 25, ...options });
+  idle.release(chain(idle, 60_000));
+  const other = marksweep.open(idle.handle, 100);
+  expect(liveBytes(other)).toBe(0);
+  expect(2 ** 25 - other.stats().availableBytes).toBeLessThan(spareBytes + 2 ** 14);
+  idle.collect();
+  expect(other.stats().availableBytes).toBe(2 ** 25);
+});
+
 test('a thread holds many public nodes, and those that it keeps outlive the others', () => {
   const heap = marksweep.create();
   const nodes = Array.from({ length: 100_000 }, (_, i) => published(heap, heap.build1(UNARY, -i)));
