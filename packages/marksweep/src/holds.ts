@@ -25,7 +25,8 @@ const LEAST_BITS = 4;
 /** A thread gives sheets back once it uses less than this share of them, unless it has only a few. */
 const SPARSE_SHARE = 1 / 8;
 const KEPT_SHEETS = 256;
-const KEPT_SHARE = 1 / 32;
+/** The share of the sheets that all threads together may keep in that way. */
+const KEPT_SHARE = 1 / 4;
 const SCATTER = 40503;
 
 export class Holds {
@@ -161,7 +162,7 @@ export class Holds {
   }
 
   private extend(sheet: number): void {
-    const { chunkWords, sheetsStart, sheets } = this.layout;
+    const { chunkWords, maxThreads, sheetsStart, sheets } = this.layout;
     const from = this.end();
     const to = from + chunkWords * ENTRY_WORDS;
     if (to > this.entries.length) {
@@ -179,7 +180,7 @@ export class Holds {
       this.firstFree = entry;
     }
     const owned = this.sheets.push(sheet);
-    const few = owned === 1 || owned <= Math.min(KEPT_SHEETS, sheets * KEPT_SHARE);
+    const few = owned === 1 || owned <= Math.min(KEPT_SHEETS, (sheets * KEPT_SHARE) / maxThreads);
     this.sparse = few ? NONE : Math.floor(owned * chunkWords * SPARSE_SHARE);
   }
 

@@ -97,13 +97,24 @@ export interface Layout extends PagedLayout {
 
 /** Up to this many words of cells, addresses are plentiful, and there is room for two holds on every node. */
 const ROOMY_WORDS = 2 ** 28;
+/** Keeps the addresses of the largest heap within 31 bits. */
+const MAX_PRIVATE_EDGES = 2 ** 27;
+
+/** A thread needs a hold for each root, spilled or hot, and for each edge of a private node. */
+function sheetsFor(paged: PagedLayout, privateWords: number): number {
+  const { chunks, chunkWords, hotEntries, maxThreads } = paged;
+  const cellWords = paged.pages * paged.pageWords;
+  const edges = Math.min(cellWords, maxThreads * privateWords, MAX_PRIVATE_EDGES);
+  const unspilled = Math.ceil((maxThreads * hotEntries + edges) / chunkWords);
+  return chunks + Math.max(unspilled, cellWords <= ROOMY_WORDS ? chunks : 0);
+}
 
 export function layoutOf(parameters: Parameters): Layout {
   const [pages, pageWords, maxThreads, thresholdWords, privateWords, reserveSize, spareWords] = parameters;
   const areas = new Areas();
   const paged = layoutPaged(areas, { pages, pageWords, maxThreads, reserveSize });
-  const sheets = paged.chunks * (pages * pageWords <= ROOMY_WORDS ? 2 : 1);
   const sparesStride = Math.ceil((2 * paged.sizes.length) / LINE_WORDS) * LINE_WORDS;
+  const sheets = sheetsFor(paged, privateWords);
   return {
     ...paged,
     thresholdWords,

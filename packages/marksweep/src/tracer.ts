@@ -23,6 +23,8 @@ const { SEALED } = EDGES;
 /** A batch ends at this many mark words, or at this share of those in a small heap, so that others get work in time. */
 const BATCH_WORDS = 256;
 const BATCH_SHARE = 1 / 16;
+/** A stack that outgrows this loses its older half. Those nodes are reached, so a later look finds them. */
+const MAX_HEIGHT = 2 ** 20;
 const GOLDEN_RATIO = 0x9e3779b1;
 /** An entry of the table: 1 + the index of a mark word, its colours as they were read, and as they are to be. */
 const KEY = 0;
@@ -108,6 +110,10 @@ export class Tracer {
         for (let at = node + 1, end = node + childCount(words[node]); at <= end; at++) {
           const child = sealed ? words[at] : Atomics.load(words, at);
           if (child > 0 && this.reach(spots.of(child), state)) stack[height++] = child;
+        }
+        if (height > MAX_HEIGHT) {
+          stack.copyWithin(0, MAX_HEIGHT / 2, height);
+          height -= MAX_HEIGHT / 2;
         }
       }
       if (this.entryCount >= this.batchWords && !this.writeBatch(state)) return false;
