@@ -42,6 +42,7 @@ import { type Parts, partsOn } from './parts.js';
 import { pinsOf } from './pins.js';
 import { recount } from './recovery.js';
 import { repair } from './repair.js';
+import { sameRound } from './rounds.js';
 import { sortPins, verify } from './verify.js';
 
 const { LENGTH_MASK, MAX_LENGTH } = HEADER;
@@ -53,6 +54,9 @@ export class ContractHeap extends PagedHeap {
   protected readonly parts: Parts;
   /** For `survey`: whether one of a node's pins is weak. Set it in every thread. It may only load atomically. */
   isWeaklyPinned: ((ref: Ref) => boolean) | undefined;
+
+  /** A state of this thread's last survey, if that took place. */
+  private surveyed: number | undefined = undefined;
 
   /** @internal */
   constructor(handle: HeapHandle, owner: number | undefined | DeadSlot) {
@@ -128,7 +132,13 @@ export class ContractHeap extends PagedHeap {
     this.slow = true;
     const state = this.parts.collection.survey();
     this.slow = false;
+    this.surveyed = state;
     return (ref) => state !== undefined && this.parts.marks.isUnreached(ref, state);
+  }
+
+  /** @internal See core's `TracingHeap`. */
+  surveyStands(): boolean {
+    return this.surveyed !== undefined && sameRound(this.parts.rounds.peek(), this.surveyed);
   }
 
   collect(): void {

@@ -33,6 +33,8 @@ export interface TracingHeap extends SweptHeap {
    * has been pinned since before was not reached. It may err towards false.
    */
   survey(): (ref: Ref) => boolean;
+  /** Whether the last `survey` has given exact answers so far. Another thread's collection ends that. */
+  surveyStands(): boolean;
   /** The words that are not free, with those in stock. Unlike `stats`, it reads nothing that another thread writes plainly. */
   usedWords(): number;
 }

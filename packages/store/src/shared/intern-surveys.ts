@@ -48,9 +48,15 @@ export class SurveySweep extends InternSweep<TracingHeap> {
       else if (isLive(state) && this.doubt(entry, state)) nodes.push(this.nodeOf(entry));
     }
     this.list.leave();
+    this.disturbed = false;
     if (nodes.length > 0) {
       const isUnreached = this.heap.survey();
-      for (const node of nodes.filter((each) => isUnreached(each))) this.discard(node & ~PLACE_MASK, this.doubted);
+      const unused = nodes.filter((each) => isUnreached(each));
+      const before = this.freed;
+      this.disturbed = !this.heap.surveyStands();
+      for (const node of unused) this.discard(node & ~PLACE_MASK, this.doubted);
+      // Another sweep may have put its own doubt in the place of this one's.
+      this.disturbed ||= this.freed - before < unused.length;
     }
     return this.freed > freed;
   }

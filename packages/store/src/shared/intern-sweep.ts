@@ -22,6 +22,8 @@ const BITMAP_SHIFT = 7;
 
 /** Call these between the ledger's `begin` and `end`. */
 export abstract class InternSweep<H extends WeakHeap = WeakHeap> {
+  /** Whether other threads may have kept the last `sweepAll` from removing an unused node. */
+  disturbed = false;
   protected readonly own: number;
   /** The state of an entry that this thread has doubted. No other writes it, so it shows that nobody has found the node since. */
   protected readonly doubted: number;

@@ -146,6 +146,11 @@ export class InternTable implements KeptSums {
     return freed;
   }
 
+  /** Whether other threads may have kept the last `sweepAll` from freeing a node. */
+  wasDisturbed(): boolean {
+    return this.sweep.disturbed;
+  }
+
   /** Finishes what the slot's owner had begun. It pins and unpins nothing, and may be run again. */
   settle(): void {
     this.sweep.settle();

@@ -13,6 +13,8 @@ export interface InternHandle {
 
 /** A full heap is tried again this often after sweeps that found nothing, since other threads may be in the middle of theirs. */
 const IDLE_RETRIES = 2;
+/** A sweep that other threads disturbed proves nothing, but a full heap must not spin. */
+const DISTURBED_RETRIES = 16;
 
 export function createInterned(heap: Heap, maxThreads: number): SharedArrayBuffer | undefined {
   return isWeak(heap) ? createInternBuffer(layoutInterned(heap.refLimit, maxThreads)) : undefined;
@@ -21,6 +23,8 @@ export function createInterned(heap: Heap, maxThreads: number): SharedArrayBuffe
 export class Interning {
   private table: InternTable | undefined = undefined;
   private used = false;
+  /** The undisturbed sweeps that have found nothing, for the node that is waiting for room. */
+  private idleSweeps = 0;
 
   constructor(
     private readonly handle: InternHandle,
@@ -67,10 +71,13 @@ export class Interning {
   }
 
   private makeRoom(attempts: number): boolean {
-    // A sweep would disturb the count of pins that an open entry of the ledger goes by.
-    const table = this.ledger.working ? undefined : this.ifUsed();
+    // No table makes a node between the ledger's `begin` and `end`. So work that is open was cut short, and the sweep settles it.
+    const table = this.ifUsed();
     if (table === undefined) return false;
-    this.heap.collect();
-    return table.sweepAll() || attempts < IDLE_RETRIES;
+    if (attempts === 0) this.idleSweeps = 0;
+    // A heap that traces has just collected, and one more round could spoil another thread's survey.
+    if (!('survey' in this.heap)) this.heap.collect();
+    if (table.sweepAll()) return true;
+    return table.wasDisturbed() ? attempts < DISTURBED_RETRIES : this.idleSweeps++ < IDLE_RETRIES;
   }
 }
