@@ -1,12 +1,19 @@
 /** What carud and marksweep share beyond heap.ts: pins, and the end of a slot, by `close` or by a reaper. */
+import type { HeapHandle } from '../buffer.js';
 import type { Heap, HeapStats } from '../heap.js';
 import { childCount, type Ref } from '../node.js';
 import { BuildingHeap, type DeadSlot } from './heap.js';
 import { Holdings } from './holdings.js';
 import { JOURNAL } from './journal.js';
+import type { PagedLayout } from './layout.js';
 import type { Holder, RecoverableHeap } from './recoverable.js';
 
 export abstract class PagedHeap extends BuildingHeap implements Heap {
+  // biome-ignore lint/complexity/noUselessConstructor: the test kit cannot pause inside an implicit one.
+  constructor(words: Int32Array, handle: HeapHandle, layout: PagedLayout, owner: number | undefined | DeadSlot) {
+    super(words, handle, layout, owner);
+  }
+
   pin(ref: Ref): void {
     this.checkOpen();
     if (ref <= 0) return;
