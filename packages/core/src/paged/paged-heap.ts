@@ -9,7 +9,7 @@ import type { PagedLayout } from './layout.js';
 import type { Holder, RecoverableHeap } from './recoverable.js';
 
 export abstract class PagedHeap extends BuildingHeap implements Heap {
-  // biome-ignore lint/complexity/noUselessConstructor: the test kit cannot pause inside an implicit one.
+  // Written out, since the test kit cannot pause inside an implicit constructor.
   constructor(words: Int32Array, handle: HeapHandle, layout: PagedLayout, owner: number | undefined | DeadSlot) {
     super(words, handle, layout, owner);
   }
