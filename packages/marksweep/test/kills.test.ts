@@ -14,7 +14,7 @@ describe('with a kill at every step, reaping alone gives every byte back', () =>
     ['publishing', [true], { preemptions: more, kills: 1 }],
     ['publishing', [], { preemptions: 0, kills: 2 }],
     ['releasing', [true], { preemptions: more, kills: 1 }],
-    ['releasing', [], { preemptions: 0, kills: 2 }],
+    ['releasing', [], { preemptions: 0, kills: 1 + more }],
     ['recycling', [], { preemptions: 1, kills: 1 }],
     ['sparing', [], { preemptions: 0, kills: 1 + more }],
     ['building', [], { preemptions: 0, kills: 1 + more }],

@@ -116,6 +116,20 @@ describe.each(collectors)('on $name', (collector) => {
     expect(() => store.cell('x'.repeat(5000))).toThrow(coded('ERR_LIMIT', '4096'));
   });
 
+  it('a write calls notify only while a thread waits', async () => {
+    const cell = testStore(collector).cell('config');
+    cell.store(0);
+    const notify = vi.spyOn(Atomics, 'notify');
+    cell.store(1);
+    expect(notify).not.toHaveBeenCalled();
+    const changed = cell.changed();
+    cell.store(2);
+    await changed;
+    cell.store(3);
+    expect(notify).toHaveBeenCalledTimes(1);
+    notify.mockRestore();
+  });
+
   it('a new name wakes whoever waits for one, and otherwise takes no lock', async () => {
     const store = testStore(collector);
     const notify = vi.spyOn(Atomics, 'notify');
