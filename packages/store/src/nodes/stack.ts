@@ -91,6 +91,15 @@ export class Stack {
     return this.refs[this.size - 1] as Ref;
   }
 
+  /** Moves the top reference down, past `count` others. None of them may be a forward. */
+  sink(count: number): void {
+    const { refs } = this;
+    const last = this.size - 1;
+    const top = refs[last];
+    for (let at = last; at > last - count; at--) refs[at] = refs[at - 1];
+    refs[last - count] = top;
+  }
+
   /** Hands the top reference to the caller, who then owns it. */
   pop(): Ref {
     return this.refs[--this.size] as Ref;

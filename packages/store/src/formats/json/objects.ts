@@ -1,5 +1,4 @@
 /** Makes objects whose keys are known only after their values, as in a text. */
-import type { Ref } from '@termheap/core';
 import { SIZE, TAG } from '../../nodes/layout.js';
 import type { Stack } from '../../nodes/stack.js';
 import { closeVector, itemAt, packItems } from '../../nodes/vectors.js';
@@ -9,7 +8,6 @@ import type { Sharing } from './sharing.js';
 
 const { WIDTH } = SIZE;
 const { DICTIONARY, RECORD, TABLE, VECTOR } = TAG;
-const lifted = new Int32Array(WIDTH);
 
 export class Objects {
   /** The keys of all open objects, borrowed from `sharing`. */
@@ -41,25 +39,16 @@ export class Objects {
     if (tag === TABLE) closeVector(stack, count);
     if (known === 0) sharing.addList(tag, items, start, end);
     else stack.pushBorrowed(known);
-    this.sink(tag === TABLE ? 1 : count);
+    this.stack.sink(tag === TABLE ? 1 : count);
     if (tag === TABLE) stack.node(DICTIONARY, 2);
     else stack.node(RECORD, 1 + count);
     keys.length = start;
   }
 
-  /** Moves the top of the stack down, past `count` references. */
-  private sink(count: number): void {
-    const { stack } = this;
-    const top = stack.pop();
-    for (let i = 0; i < count; i++) lifted[i] = stack.pop();
-    stack.push(top);
-    for (let i = count - 1; i >= 0; i--) stack.push(lifted[i] as Ref);
-  }
-
   private packUnderTop(): void {
-    this.sink(WIDTH);
+    this.stack.sink(WIDTH);
     packItems(this.stack, WIDTH);
-    this.sink(1);
+    this.stack.sink(1);
   }
 
   /** `close` for keys that repeat or are out of order. */
@@ -80,7 +69,7 @@ export class Objects {
       this.packValues(i + 1);
     }
     this.close(positions.length);
-    this.sink(1);
+    this.stack.sink(1);
     // A value that was replaced may have the only copy of a string that is remembered.
     if (positions.length < count) this.sharing.hold();
     else stack.heap.release(stack.pop());
