@@ -50,12 +50,12 @@ function reload() {
 /** Returns JSON, or undefined if nothing is at that path. */
 function query(name, path, text) {
   return live.read((data) => {
-    if (!data.has('doc', ...path)) return undefined;
     const part = data.get('doc', ...path);
+    if (part === undefined) return undefined;
     if (!(part instanceof Term)) return JSON.stringify(name === 'data' ? part : []);
-    const key = JSON.stringify([data.get('version'), path, text]);
     const send = (message) => pool.run(message, { name, signal: AbortSignal.timeout(timeout) });
-    return store.call(send, { part, text, key });
+    if (name === 'data') return store.call(send, part);
+    return store.call(send, { part, text, key: JSON.stringify([data.get('version'), path, text]) });
   });
 }
 

@@ -22,7 +22,9 @@ function find(root, text) {
   return matches.slice(0, MAX_MATCHES);
 }
 
-export const data = store.serve(({ part }) => part.toJSONBytes());
+// A short string is cheaper to post than a buffer.
+const decoder = new TextDecoder();
+export const data = store.serve((part) => decoder.decode(part.toJSONBytes()));
 
 export const search = store.serve(({ part, text, key }) => {
   let json = searches.get(key);

@@ -88,6 +88,7 @@ export async function runMutants(
 ) {
   // As `explore` does, for speed.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  setFlagsFromString('--no-turbo-inlining');
   const modules = modulesOf(targets);
   const all = [...modules.values()].flatMap(({ mutants }) => mutants);
   const idle = filters.find((filter) => !all.some(({ name }) => picks(filter, name)));

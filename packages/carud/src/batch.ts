@@ -49,11 +49,15 @@ export class Batch {
   ) {
     this.widest = Math.min(HEADER.MAX_LENGTH, layout.pageWords);
     this.pending = new Int32Array(layout.batchWork + LENGTH_MASK + 2);
-    for (let length = 0; length <= LENGTH_MASK; length++) {
-      const sizeClass = layout.classOf[Math.min(length + OVERHEAD, layout.classOf.length - 1)];
+    const longest = Math.min(LENGTH_MASK, layout.classOf.length - 1 - OVERHEAD);
+    for (let length = 0; length <= longest; length++) {
+      const sizeClass = layout.classOf[length + OVERHEAD];
       this.stocks[length] = stock.starts[sizeClass];
       this.limits[length] = (stock.capacities[sizeClass] << CLASS_BITS) | sizeClass;
     }
+    // A batch that has been robbed may read any length.
+    this.stocks.fill(this.stocks[longest], longest);
+    this.limits.fill(this.limits[longest], longest);
   }
 
   /** Puts a reference in the hand, on trial. */

@@ -94,6 +94,7 @@ function anyText() {
 
 const stores = [createStore({ maxBytes: 2 ** 26 }), createStore({ maxBytes: 2 ** 26, collector: marksweep })];
 const [generate, write] = subject === 'parse' ? [anyText, String] : [anyBytes, (term) => term.toBytes()];
+const reserved = process.memoryUsage().arrayBuffers;
 const tally = { read: 0, refused: 0 };
 for (let round = 0; round < rounds; round++) {
   const store = stores[round % 2];
@@ -114,7 +115,7 @@ for (let round = 0; round < rounds; round++) {
   const work = await takeWork();
   assert(work < WORK_A_BYTE * (input.length + 1000), `${where}: ${work} steps for ${input.length} bytes`);
   const { arrayBuffers } = process.memoryUsage();
-  assert(arrayBuffers < 2 * 2 ** 26 + MAX_BUFFER_BYTES, `${where}: ${arrayBuffers} bytes in buffers`);
+  assert(arrayBuffers < reserved + MAX_BUFFER_BYTES, `${where}: ${arrayBuffers} bytes in buffers`);
 }
 for (const store of stores) {
   store.verify();

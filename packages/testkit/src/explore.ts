@@ -157,6 +157,8 @@ export async function explore(module: URL | string, options: ExploreOptions = {}
   );
   // Nothing that a run makes outlives it, but V8 can come to guess that it will, which halves the speed of a search.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // Inlining the hooks into a large program costs the compiler more than it saves.
+  setFlagsFromString('--no-turbo-inlining');
   const tally = new Tally();
   const replaying = options.replay !== undefined;
   const result = replaying ? replayToken(settings, options.replay, tally) : await search(settings, seed, limit, tally);

@@ -39,8 +39,8 @@ async function measure(script: string, workers: number, workload: Workload): Pro
   const ready = performance.now() - started;
   const resident = async (): Promise<number> => JSON.parse(await server.ask('/stats')).rss / 1e6;
   try {
-    // The engine compiles a server's code during its first few thousand requests.
-    await drive(server, lookups, setTimeout(2 * phaseMs));
+    // The engine compiles each worker's code during its first few thousand requests.
+    await drive(server, lookups, setTimeout((2 + workers / 2) * phaseMs));
     const lookedUp = await drive(server, lookups, setTimeout(phaseMs));
     const searched = await drive(server, searches, setTimeout(phaseMs));
     const memory = await resident();

@@ -119,12 +119,13 @@ export class Cell<T = unknown> {
     for (;;) {
       context.checkOpen();
       abort?.throwIfAborted();
-      const signal = cells.watch(number);
       const version = cells.version(number);
       seen ??= version;
       this.#observer.version = version;
       if (version !== seen) return;
-      await pause(cells.words, signalAt, signal, abort);
+      // Only now, or the next writer would wake a thread that no longer waits.
+      const signal = cells.watch(number);
+      if (cells.version(number) === seen) await pause(cells.words, signalAt, signal, abort);
     }
   }
 

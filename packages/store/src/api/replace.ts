@@ -72,12 +72,16 @@ function fill({ type, keys, copy }: Place, members: readonly unknown[]): void {
  */
 export function replaceIn(root: unknown, replacement: (object: object) => unknown): unknown {
   if (!isObject(root)) return root;
+  const whole = replacement(root);
+  if (whole !== undefined) return whole;
+  const top = placeOf(root);
+  if (top === undefined) return root;
   const replaced = new Map<unknown, unknown>();
-  const places = new Map<object, Place | undefined>();
+  const places = new Map<object, Place | undefined>().set(root, top);
   const changed: Place[] = [];
-  const unvisited: Place[] = [];
+  const unvisited = [top];
 
-  const meet = (object: object, parent: Place | undefined): void => {
+  const meet = (object: object, parent: Place): void => {
     if (!places.has(object)) {
       const other = replacement(object);
       const place = other === undefined ? placeOf(object) : undefined;
@@ -85,11 +89,9 @@ export function replaceIn(root: unknown, replacement: (object: object) => unknow
       if (other !== undefined) replaced.set(object, other);
       if (place !== undefined) unvisited.push(place);
     }
-    if (parent === undefined) return;
     if (replaced.has(object)) changed.push(parent);
     else places.get(object)?.parents.push(parent);
   };
-  meet(root, undefined);
   for (const place of unvisited) for (const member of place.members) if (isObject(member)) meet(member, place);
 
   const copied: Place[] = [];

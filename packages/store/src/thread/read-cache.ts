@@ -68,10 +68,15 @@ class Cache<V> {
 
 /** `lease` is the `id` of a lease that keeps the reference alive. */
 export class ReadCache {
-  private readonly strings = new Cache<string>(STRING_BITS);
-  private readonly shapes = new Cache<Keys>(SHAPE_BITS);
+  private readonly strings: Cache<string>;
+  private readonly shapes: Cache<Keys>;
 
-  constructor(private readonly words: Int32Array) {}
+  constructor(private readonly words: Int32Array) {
+    // A tiny heap could not fill them.
+    const most = Math.max(1, 24 - Math.clz32(words.length));
+    this.strings = new Cache(Math.min(STRING_BITS, most));
+    this.shapes = new Cache(Math.min(SHAPE_BITS, most));
+  }
 
   primitive(ref: Ref, lease: number): Primitive {
     const tag = tagOf(this.words, ref);

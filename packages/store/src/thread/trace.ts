@@ -20,6 +20,8 @@ const ROW_WORDS = COUNTS + MAX_PLACES + 1;
 /** Enough to get out of the store, from its deepest call that makes a term. */
 const FRAMES = 24;
 const BUNDLED_FRAMES = 8;
+/** The end of the folder in this file's frame: as the package ships, or as a source map shows it. */
+const OWN_FOLDER = /[^(@]*[/\\](?:store[/\\]dist[/\\](?=index\.js)|(?=thread[/\\]trace\.[jt]s))/;
 
 export interface Holding {
   readonly place: string;
@@ -54,8 +56,8 @@ function callStack(): string[] {
 /** Such as `Cell.load in handle (file:///app.js:12:20)`. */
 function callingPlace(): string {
   const frames = callStack();
-  const folder = /([^(@]*[/\\])thread[/\\]trace\.[jt]s/.exec(frames[0] ?? '')?.[1];
-  // In a bundle nothing tells the store's frames from the program's. The first four are this file's.
+  const folder = OWN_FOLDER.exec(frames[0] ?? '')?.[0];
+  // In a program's bundle nothing tells the store's frames from the program's. The first four are this file's.
   if (folder === undefined) return frames.slice(4, 4 + BUNDLED_FRAMES).join(' in ');
   const outside = frames.findIndex((frame) => !frame.includes(folder));
   const method = (frames.at(outside < 0 ? -1 : outside - 1) as string).replace(/ \(.*|@.*/, '');

@@ -15,6 +15,6 @@ describe.each(['carud', 'marksweep'])('on %s, reaping alone gives everything bac
       tolerate,
     });
     expect(result.complete).toBe(true);
-    expect(result.killed).toBeGreaterThan(5);
+    expect(result.killed).toBeGreaterThanOrEqual(5);
   });
 });

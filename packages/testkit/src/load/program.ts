@@ -37,6 +37,7 @@ interface File {
 
 const KIT = new URL('../', import.meta.url).href;
 const CONDITIONS = new Set(['node', 'import']);
+const STAND_INS = 'hooks as $$, atomics as Atomics, SilentRegistry as FinalizationRegistry';
 const COPY = /\?copy=\w+$/;
 const parsedFiles = new Map<string, Parsed>();
 const programs = new Map<string, Promise<Program>>();
@@ -147,7 +148,7 @@ export async function buildProgram(
         rewritten.get(key) ??
         new Rewriter({ ...file, semicolons, specifiers, getters, capturesOf: captureFinder(tree) }).emit(tree, {});
       rewritten.set(key, body);
-      const head = `import { hooks as $$, atomics as Atomics } from ${JSON.stringify(`${KIT}run/hooks.js`)};`;
+      const head = `import { ${STAND_INS} } from ${JSON.stringify(`${KIT}run/hooks.js`)};`;
       const code = `${head} ${body}`;
       locations.modules.set(name, { ...file, code });
       writeFileSync(join(folder, name), code);

@@ -10,6 +10,13 @@ import { isShared, readRange, ViewCall, watched } from './views.js';
 
 export { atomics } from './atomics.js';
 
+/** A real one would call back after its run, and on behalf of a thread that was killed. */
+export class SilentRegistry extends FinalizationRegistry<unknown> {
+  constructor() {
+    super(() => {});
+  }
+}
+
 type Indexed = Record<PropertyKey, unknown>;
 const { isView } = ArrayBuffer;
 
