@@ -76,6 +76,25 @@ describe('compiled rules', () => {
     expect([evaluate(parsed.terms[0]), rewrites[0]]).toEqual(['s(z)', 203]);
   });
 
+  it.each([
+    ['offer a chain of calls as one', 'p(g(h(X, z, z), z), f(X))', 1],
+    ['leave a chain whose part the rule has twice', 't(g(h(X, z, z), z), h(X, z, z), f(X))', 0],
+    ['leave a chain in their own recursion', 'p(g(f(X), z), h(X, z, z))', 0],
+  ])('%s, and count the same rewrites', async (_, right, chains) => {
+    const rules = [
+      `f(z) -> z\nf(s(X)) -> ${right}`,
+      'g(s(X), Y) -> g(X, s(Y))\ng(X, Y) -> Y',
+      'h(s(X), Y, Z) -> s(h(X, Z, Y))\nh(z, Y, Z) -> Y',
+    ];
+    const parsed = await readSpec(spec(rules.join('\n'), `f(${unary(6)})`));
+    const [alone, shared] = [engine(parsed), engine(parsed, { parallel: true })];
+    for (const { evaluate, usedBytes } of [alone, shared]) {
+      expect([evaluate(parsed.terms[0]), usedBytes()]).toEqual([interpret(parsed, parsed.terms[0]), 0]);
+    }
+    expect(shared.rules.symbols.filter((symbol) => symbol.chain)).toHaveLength(chains);
+    expect(shared.rewrites).toEqual(alone.rewrites);
+  });
+
   it('have no name from the file in their source', async () => {
     const text = spec('f(s(X)) -> p(X, c)\nc -> z', 'f(s(z))');
     const renamed = text.replace(/\b[fspczX]\b/g, (name) => `${name}'"__proto__`);

@@ -1,4 +1,5 @@
 import { type Collector, createStore, type Header, type Ref } from '@termheap/store';
+import { joinChains } from '../dist/compile/chains.js';
 import { compile } from '../dist/compile/program.js';
 import { Sorts } from '../dist/compile/sorts.js';
 import { specialise } from '../dist/compile/specialise.js';
@@ -17,7 +18,7 @@ export function engine(
   const store = createStore({ collector, maxBytes: HEAP_BYTES, maxThreads: 1, maxSymbols: 1024, maxTickets: 1 });
   const { raw } = store;
   const sorts = new Sorts(original);
-  const rules = specialise(original, sorts);
+  const rules = parallel ? joinChains(specialise(original, sorts)) : specialise(original, sorts);
   const signature = new Signature(store, rules, sorts, HEAP_BYTES);
   const [pending, marks, results] = [new Int32Array(2 ** 14), new Int32Array(2), [] as Ref[]];
   const offer = (): void => {
@@ -70,7 +71,7 @@ export function engine(
     store.verify();
     return store.stats().usedBytes;
   };
-  return { evaluate, evaluateToTerm, sorts, usedBytes, rewrites, program };
+  return { evaluate, evaluateToTerm, sorts, usedBytes, rewrites, program, rules };
 }
 
 /** The definition of innermost rewriting. Returns undefined for a term that takes too long. */

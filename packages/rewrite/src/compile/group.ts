@@ -198,7 +198,7 @@ export class GroupWriter {
     steps.compute(missing);
     if (spine && spine.path.length > 1) this.lines.push((this.frames as Frames).push(spine, steps));
     if (spine) this.jump(callOf(spine), steps);
-    else this.leave(steps.take(result), 1);
+    else this.leave(steps.take(result), this.current.chain ? 0 : 1);
   }
 
   private moves(roots: readonly Value[], passed: readonly Value[]): Moves {

@@ -21,6 +21,8 @@ export interface SpecSymbol {
   readonly place: Place;
   /** @internal Whether the compiler has added it. */
   readonly added?: boolean;
+  /** @internal On an operation that the compiler adds: its one rule is no rewrite of the file's. See compile/chains.ts. */
+  readonly chain?: boolean;
   /** @internal On a constructor that the compiler adds: the index of the operation whose irreducible calls it builds. */
   readonly standsFor?: number;
 }

@@ -8,6 +8,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { createStore, HeapFullError, type Ref, type Store, type Term } from '@termheap/store';
 import { loadCollector } from '../collectors.js';
+import { joinChains } from '../compile/chains.js';
 import { compile, operationIn } from '../compile/program.js';
 import { Sorts } from '../compile/sorts.js';
 import { specialise } from '../compile/specialise.js';
@@ -41,8 +42,9 @@ export class Job {
   static async create(source: string | URL | Spec, settings: Settings, team: Team): Promise<Job> {
     const original = isSpec(source) ? source : await readSpec(source, settings);
     const sorts = new Sorts(original);
-    const spec = specialise(original, sorts);
     const { workers, maxBytes } = settings;
+    const specialised = specialise(original, sorts);
+    const spec = workers > 1 ? joinChains(specialised) : specialised;
     const store = createStore({
       collector: await loadCollector(settings.collector),
       maxBytes,
