@@ -100,6 +100,16 @@ describe.each(collectors)('from and toJS on $name', (collector) => {
     expect(copy[0] === copy[1]).toBe(true);
   });
 
+  it('keep the identity of many short arrays of numbers, alike or not', () => {
+    const store = testStore(collector);
+    const kinds = [(i) => [i / 7, -i], (i) => [i % 3, 0], (i) => [Number.NaN, i % 2 ? -0 : 0], (i) => [i, 'text']];
+    const points = kinds.flatMap((make) => Array.from({ length: 500 }, (_, i) => make(i)));
+    const [first, second] = roundTrip(store, [points, points.toReversed()]);
+    expect(first).toEqual(points);
+    expect(new Set(first).size).toBe(points.length);
+    expect(second.toReversed().every((point, i) => point === first[i])).toBe(true);
+  });
+
   it.each([10, 100])('store repeated strings, and shapes of %i keys, once', (keys) => {
     const store = testStore(collector);
     const row = () => Object.fromEntries(range(keys).map((i) => [`${'key'.repeat(50)}${i}`, 'value'.repeat(50)]));

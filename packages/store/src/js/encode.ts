@@ -1,7 +1,7 @@
 /** From JavaScript values to nodes. Each container that is open has a frame, so no call nests. */
 import type { Ref } from '@termheap/core';
 import { CycleError, UnsupportedValueError } from '../errors.js';
-import { closeArray, NumberRun, packArray } from '../nodes/arrays.js';
+import { closeArray, NumberRun, packArray, pushLeaf } from '../nodes/arrays.js';
 import { pushBinary } from '../nodes/binary.js';
 import { IMMEDIATE, SIZE, TAG, tagOf } from '../nodes/layout.js';
 import { type Primitive, pushNumber, readPrimitive } from '../nodes/primitives.js';
@@ -16,11 +16,13 @@ import { bytesOfBinary, type Class, classify, ERROR_CLASSES, tagNameOf, unbox, v
 import { ErrorSieve } from './error-parts.js';
 import { Identities } from './identities.js';
 import { describeRefused, hidesContent } from './opaque.js';
+import { POINT, Points } from './points.js';
 import { standIn } from './stand-ins.js';
 
 const { HOLE, UNLINKED } = IMMEDIATE;
 const { WIDTH } = SIZE;
 const { BOXED, DATE, DICTIONARY, ERROR, MAP, RECORD, REGEXP, SET, TABLE, VECTOR } = TAG;
+const { MAX_LENGTH: MAX_POINT, NEW, NONE } = POINT;
 const NOTHING: readonly unknown[] = [];
 /** Inside `for...in`, the engine answers this one without a look-up, and `Object.hasOwn` not. */
 const hasOwn = Object.prototype.hasOwnProperty;
@@ -55,6 +57,7 @@ class Encoder {
   private readonly keys: string[] = [];
   private readonly values: unknown[] = [];
   private fields = 0;
+  private points: Points | undefined = undefined;
   private errors: ErrorSieve | undefined = undefined;
 
   constructor(
@@ -117,6 +120,7 @@ class Encoder {
       builder.pushBorrowed(refOf(this.context, term));
       return true;
     }
+    if (Array.isArray(value) && this.visitPoint(value)) return true;
     const known = ids.meet(value);
     if (known >= 0) {
       if (nodes[known] !== UNLINKED) builder.pushBorrowed(nodes[known]);
@@ -150,6 +154,18 @@ class Encoder {
     builder.openObject(keys, end - start, start);
     this.fields = end;
     return this.open(end - start > WIDTH ? DICTIONARY : RECORD, values, start, end);
+  }
+
+  /** Pushes a short array of numbers, and says whether it did. */
+  private visitPoint(items: readonly unknown[]): boolean {
+    const { length } = items;
+    if (length > MAX_POINT || length === 0 || typeof items[0] !== 'number') return false;
+    this.points ??= new Points(this.builder.seed);
+    const { points, builder } = this;
+    const known = points.meet(items, length);
+    if (known === NEW) points.add(items, pushLeaf(builder, points.numbers, 0, length));
+    else if (known !== NONE) builder.pushBorrowed(known as Ref);
+    return known !== NONE;
   }
 
   /** An array of numbers needs no frame. */
@@ -346,4 +362,4 @@ export function pushValue(context: Context, builder: Builder, value: unknown): R
   return builder.top();
 }
 
-keepSpecimens(new Encoder(STAND_IN, STAND_IN), new Frame());
+keepSpecimens(new Encoder(STAND_IN, STAND_IN), new Frame(), new Points(0));
