@@ -26,7 +26,12 @@ function testsThatExplore(texts) {
 function record(folder, tests, scratch) {
   writeFileSync(scratch, '');
   try {
-    const env = { ...process.env, TERMHEAP_SEARCHES: scratch, TERMHEAP_SEARCH_TESTS: JSON.stringify(tests) };
+    const env = {
+      ...process.env,
+      TERMHEAP_MUTANTS: '1',
+      TERMHEAP_SEARCHES: scratch,
+      TERMHEAP_SEARCH_TESTS: JSON.stringify(tests),
+    };
     const args = [VITEST, 'run', '--config', CONFIG, '--root', folder];
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, env, encoding: 'utf8' });
     if (status !== 0) throw new Error(`Could not list the searches of ${folder}:\n${stdout}${stderr}`);
