@@ -1,5 +1,6 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { isThorough } from './extent.js';
 import { tolerate } from './tolerated.mjs';
 
 const url = new URL('intern-scenarios.mjs', import.meta.url);
@@ -44,6 +45,12 @@ const STOPPED = {
   marksweep: ['a lookup races the last release of an equal node', 'two threads intern one term'],
 };
 
+/** What `npm test` runs of them. */
+const SHORT = {
+  carud: ['two threads add one value', 'two threads intern one term', 'a full heap sweeps'],
+  marksweep: ['two threads add one value', 'a value comes and goes beside a sweep', 'a full heap sweeps'],
+};
+
 describe.each(['carud', 'marksweep'])(
   'on %s, interning is linearizable, free of races and loses nothing',
   (collector) => {
@@ -51,7 +58,7 @@ describe.each(['carud', 'marksweep'])(
       { preemptions: more, kills: 1 },
       { preemptions: more, stalls: 1 },
     ];
-    const cases = Object.keys(SCENARIOS).flatMap((name) =>
+    const cases = (isThorough ? Object.keys(SCENARIOS) : SHORT[collector]).flatMap((name) =>
       [{ preemptions: 1 + more }, ...(more || STOPPED[collector].includes(name) ? stops : [])].map(
         (bound) => [name, bound] as const,
       ),

@@ -1,5 +1,6 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { long } from './extent.js';
 import { tolerate } from './tolerated.mjs';
 
 const url = new URL('scenarios.mjs', import.meta.url);
@@ -13,23 +14,28 @@ async function exhaust(scenario, args, bounds) {
 
 describe.each(['carud', 'marksweep'])('on %s, every schedule is safe, free of races and loses nothing', (collector) => {
   const depth = 1 + more;
+  const onCarud = (...cases) => (collector === 'carud' ? cases : long(...cases));
   test.each([
     ['contest', ['claim', 'claim'], { preemptions: depth }],
-    ['contest', ['claim', 'revoke', 'claim'], { preemptions: depth }],
-    ['contest', ['claim', 'revoke'], { preemptions: more, kills: 1 }],
-    ['contest', ['claim', 'claim'], { preemptions: more, stalls: 1 }],
     ['loan', [], { preemptions: depth }],
-    ['loan', [], { preemptions: more, kills: 1 }],
-    ['exchange', [], { preemptions: depth }],
-    ['exchange', [], { preemptions: more, kills: 1 }],
-    ['cell', ['load', 'storeTwice'], { preemptions: depth }],
-    ['cell', ['swap', 'swap'], { preemptions: depth }],
     ['cell', ['load', 'store', 'swap'], { preemptions: 2 * more }],
     ['cell', ['load', 'store', 'collect'], { preemptions: 2 * more }],
-    ['cell', ['load', 'store'], { preemptions: more, kills: 1 }],
-    ['cell', ['swap', 'storeTwice'], { preemptions: more, kills: 1 }],
-    ['cell', ['swap', 'store'], { preemptions: more, stalls: 1 }],
-    ['cell', ['load', 'store'], { preemptions: more, stalls: 1 }],
+    ...onCarud(
+      ['contest', ['claim', 'claim'], { preemptions: more, stalls: 1 }],
+      ['loan', [], { preemptions: more, kills: 1 }],
+      ['exchange', [], { preemptions: depth }],
+      ['cell', ['swap', 'swap'], { preemptions: depth }],
+      ['cell', ['load', 'store'], { preemptions: more, stalls: 1 }],
+    ),
+    ...long(
+      ['contest', ['claim', 'revoke', 'claim'], { preemptions: depth }],
+      ['contest', ['claim', 'revoke'], { preemptions: more, kills: 1 }],
+      ['exchange', [], { preemptions: more, kills: 1 }],
+      ['cell', ['load', 'storeTwice'], { preemptions: depth }],
+      ['cell', ['load', 'store'], { preemptions: more, kills: 1 }],
+      ['cell', ['swap', 'storeTwice'], { preemptions: more, kills: 1 }],
+      ['cell', ['swap', 'store'], { preemptions: more, stalls: 1 }],
+    ),
   ])('%s %j with %j', (scenario, moves, bounds) => exhaust(scenario, [collector, moves], bounds));
 });
 
@@ -48,7 +54,7 @@ test.each([
 
 describe('a planted fault is caught', () => {
   const contest = { scenario: 'contest', args: ['carud', ['claim', 'claim']] };
-  const reader = { scenario: 'cell', args: ['carud', ['load', 'storeTwice']] };
+  const reader = { scenario: 'cell', args: ['carud', ['load', 'storeTwice']], preemptions: 1 };
   test.each([
     {
       name: 'a ticket is claimed in two steps',
