@@ -13,12 +13,12 @@ test.each([
   {
     name: 'no new round after a dirty one, as in Fig. 8',
     fault: ['rounds', 'round | DIRTY, round ^ OWNER', 'round | DIRTY, round'],
-    options: run('erasing', 'nobody'),
+    options: run('erasing', 'nobody', { preemptions: 1 }),
   },
   {
     name: 'an in-place store that does not scan the old value, as in Fig. 10',
     fault: ['mutator', 'const before = scanner.scanWord(at);', 'const before = this.versions.load(at);'],
-    options: run('erasing', 'reader'),
+    options: run('overtaking', null, { preemptions: 1 }),
   },
   {
     name: 'an in-place store that does not scan the new value',
@@ -38,7 +38,7 @@ test.each([
   {
     name: 'a reaper that takes the dead thread for clean',
     fault: ['heap', 'heir.rounds.markDirty();', ''],
-    options: run('overtaking', null, { preemptions: 1, kills: 1 }),
+    options: run('confessing', null, { preemptions: 0, kills: 1 }),
   },
   {
     name: 'a reaper that does not finish the scan',
@@ -55,13 +55,13 @@ test.each([
   {
     name: 'taking parked handles back before joining',
     fault: ['heap', 'this.scanner.join(); this.handles.unpark();', 'this.handles.unpark(); this.scanner.join();'],
-    options: run('parking', true),
+    options: run('parking', true, { preemptions: 1 }),
     reason: /race|H2 is broken/,
   },
   {
     name: 'a first round that can be clean',
     fault: ['rounds', 'EPOCH_SHIFT) | COLLECTING | DIRTY', 'EPOCH_SHIFT) | COLLECTING'],
-    options: run('leaving'),
+    options: run('leaving', null, { preemptions: 1 }),
   },
   {
     name: 'tickets that are no roots',

@@ -4,16 +4,18 @@ import { STORES } from './support.js';
 
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
+/** Searches that are too long for `npm test` run in `test:deep`, and for the mutants. */
+const LONG = Boolean(process.env.TERMHEAP_DEEP || process.env.TERMHEAP_MUTANTS);
+const TWO_IF_LONG = LONG ? 2 : 1;
 
 /** Each with its argument, and its preemptions when no thread stops: for the default store in `npm test`, and in `test:deep`. */
 const SCENARIOS: [string, unknown, number, number][] = [
   ['moving', {}, 1, 2],
-  ['moving', { slots: [0, 0] }, 2, 2],
+  ['moving', { slots: [0, 0] }, TWO_IF_LONG, 2],
   ['moving', { length: 5, values: [0.5, 2] }, 1, 2],
-  ['moving', { count: 3 }, 1, 1],
   ['identity', null, 2, 3],
   ['erasing', 'owner', 1, 2],
-  ['erasing', 'reader', 2, 2],
+  ['erasing', 'reader', TWO_IF_LONG, 2],
   ['erasing', 'nobody', 1, 2],
   ['overtaking', null, 1, 2],
   ['confessing', null, 1, 2],
@@ -22,12 +24,13 @@ const SCENARIOS: [string, unknown, number, number][] = [
   ['lagging', null, 2, 3],
   ['hiding', 'slot', 1, 2],
   ['hiding', 'root', 1, 2],
-  ['parking', true, 2, 2],
+  ['parking', true, TWO_IF_LONG, 2],
   ['parking', false, 1, 2],
   ['leaving', null, 2, 2],
   ['passing', null, 1, 2],
   ['crowding', 2, 1, 2],
 ];
+if (LONG) SCENARIOS.push(['moving', { count: 3 }, 1, 1]);
 
 /** Those of errands.mjs, with their preemptions. */
 const ERRANDS: [string, unknown, number][] = [
