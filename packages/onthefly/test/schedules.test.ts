@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 
 const url = new URL('./scenarios/graphs.mjs', import.meta.url);
 const DEEP = process.env.TERMHEAP_DEEP ? 1 : 0;
+const LONG = Boolean(process.env.TERMHEAP_DEEP || process.env.TERMHEAP_MUTANTS);
 
 interface Case {
   readonly threads: readonly string[];
@@ -27,7 +28,7 @@ describe("the paper's assertions hold after every step", () => {
     { threads: ['hide', 'collect'], preemptions: [1, 3] },
     { threads: ['push', 'collect'], with: { swept: true }, preemptions: [1, 3] },
     { threads: ['take', 'cut', 'collect'], preemptions: [1, 2] },
-    { threads: ['hide', 'push', 'collect'], with: { swept: true }, preemptions: [1, 1] },
+    ...(LONG ? [{ threads: ['hide', 'push', 'collect'], with: { swept: true }, preemptions: [1, 1] } as const] : []),
   ])('$threads', async (scenario) => {
     await exhaust(optionsOf(scenario, { paper: true }));
   });
