@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { MARKSWEEP_READS as tolerate } from './tolerated.mjs';
 
 const url = new URL('./scenarios.mjs', import.meta.url);
+const phasesUrl = new URL('./phases.mjs', import.meta.url);
 const killsUrl = new URL('./kills.mjs', import.meta.url);
 
 function plant(file: string, find: string | RegExp, replace = '') {
@@ -53,7 +54,8 @@ test.each([
   {
     name: 'the sweep has no round guard',
     fault: plant('sweeper', 'rounds.peek() !== state', 'false'),
-    search: { scenario: 'lateCollector', args: [1, 1] },
+    file: phasesUrl,
+    search: { scenario: 'overtaken', args: ['SWEEP', 1] },
     symptom: /M1 is broken|was overwritten|race/i,
   },
   {
@@ -65,13 +67,15 @@ test.each([
   {
     name: 'the tracer does not check the round after posting a page',
     fault: plant('tracer', 'rounds.visit(page); if (rounds.peek() !== state)', 'rounds.visit(page); if (false)'),
-    search: { scenario: 'lateCollector', args: [1, 1, 2] },
+    file: phasesUrl,
+    search: { scenario: 'overtaken', args: ['MARK', 2] },
     symptom: RACE,
   },
   {
     name: 'the sweep ignores posted pages',
     fault: plant('rounds', 'visitedByOther(page) {', 'visitedByOther(page) { return false;'),
-    search: { scenario: 'lateCollector', args: [1, 1] },
+    file: phasesUrl,
+    search: { scenario: 'overtaken', args: ['SWEEP', 1] },
     symptom: /M1 is broken|race/i,
   },
   {
@@ -101,13 +105,15 @@ test.each([
   {
     name: 'batches are not counted',
     fault: plant('tracer', 'this.rounds.countBatch();'),
-    search: { scenario: 'marking', args: [2, [3, 1, 2]] },
+    file: phasesUrl,
+    search: { scenario: 'tracing', args: [[3, 2, 1]], preemptions: 2 },
     symptom: FREED,
   },
   {
     name: 'a node is scanned before its children are reached',
     fault: plant('tracer', 'this.writeBits(REACHED, state)', 'this.writeBits(-1, state)'),
-    search: { scenario: 'marking', args: [2, [3, 1, 2]] },
+    file: phasesUrl,
+    search: { scenario: 'tracing', args: [[3, 2, 1]] },
     symptom: FREED,
   },
   {
@@ -116,8 +122,8 @@ test.each([
     search: { scenario: 'marking', args: [2, [1]], preemptions: 0, stalls: 1, maxSteps: 500 },
     symptom: /hang|steps/i,
   },
-])('caught: $name', async ({ fault, search, symptom }) => {
-  const failure = await findFailure(url, { ...search, tolerate, faults: [fault] });
+])('caught: $name', async ({ fault, file = url, search, symptom }) => {
+  const failure = await findFailure(file, { preemptions: 1, ...search, tolerate, faults: [fault] });
   expect(failure.message).toMatch(symptom);
 });
 

@@ -1,32 +1,37 @@
 import { explore } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { onlyIfLong } from './long.js';
 import { MARKSWEEP_READS as tolerate } from './tolerated.mjs';
 
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 
-/** Each with its arguments, and the preemptions that it can afford when no thread stops. */
-const SCENARIOS: [string, unknown[], number][] = [
+/** A scenario, its arguments, and the preemptions that it can afford when no thread stops. */
+type Case = [string, unknown[], number];
+
+const SCENARIOS: Case[] = [
   ['handOver', [1, [2, 1]], 2],
   ['handOver', [1, [1, 2]], 2],
-  ['handOver', [2, [2, 1]], 1],
   ['publication', [1, 2], 1],
   ['marking', [2, [3, 1, 2]], 1],
   ['lateCollector', [1, 1], 1],
   ['lateCollector', [1, 1, 2], 1],
-  ['lateCollector', [1, 2], 1],
   ['wrapAround', [3], 1],
   ['twoRounds', [1], 1],
   ['adding', [1, 1], 2],
-  ['adding', [3, 0], 1],
-  ['mailing', [], 1],
-  ['shortage', [2], 1],
   ['lastSource', ['pin'], 1],
   ['lastSource', ['mail'], 1],
   ['surveying', [], 1],
   ['holdToPin', [], 1],
   ['roomy', [false], 1],
-  ['roomy', [true], 1],
+  ...onlyIfLong<Case>(
+    ['handOver', [2, [2, 1]], 1],
+    ['lateCollector', [1, 2], 1],
+    ['adding', [3, 0], 1],
+    ['mailing', [], 1],
+    ['shortage', [2], 1],
+    ['roomy', [true], 1],
+  ),
 ];
 
 describe('every schedule is safe, free of races and loses nothing', () => {

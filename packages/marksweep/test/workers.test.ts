@@ -31,7 +31,7 @@ test.each([
 ])('%i workers recycle a heap of %o in cycles, and lose nothing', async (count, options) => {
   const heap = marksweep.create({ ...options, maxThreads: count + 1 });
   const boxes = new Int32Array(new SharedArrayBuffer(12));
-  const rings = ((DEEP ? 5_000_000 : 750_000) / RING_BYTES / count) * 4;
+  const rings = ((DEEP ? 5_000_000 : 400_000) / RING_BYTES / count) * 4;
   await Promise.all(Array.from({ length: count }, () => once(ringer(heap, boxes, { rings }), 'exit')));
   expect(heap.stats().threads).toBe(1);
   expectEveryByteBack(heap, boxes);

@@ -44,14 +44,14 @@ describe('a planted fault is caught', () => {
       file: 'reference/heap.js',
       find: 'node[FREECNT]++;',
       replace: 'node[SRCNT]--;',
-      options: { scenario: 'outcome', args: ['move'] },
+      options: { scenario: 'outcome', args: ['move'], preemptions: 1 },
       reason: /the reachable node 3 was freed/,
     },
     {
       name: 'no round guard in the first phase',
       find: 'node[ROUND] === this.md',
       replace: 'true',
-      options: { args: ['late'] },
+      options: { args: ['late'], preemptions: 1 },
       reason: /I1[346] /,
     },
     {
@@ -67,7 +67,7 @@ describe('a planted fault is caught', () => {
       file: 'atomics/dist/versions.js',
       find: 'if (announced !== 0)',
       replace: 'if (false)',
-      options: { args: ['late'], races: false },
+      options: { args: ['late'], races: false, preemptions: 1 },
       reason: /I\d+ is broken/,
     },
     {
@@ -97,7 +97,7 @@ describe('a planted fault is caught', () => {
       file: 'reference/heap.js',
       find: 'node[FREECNT] === MAX_FREECNT',
       replace: 'false',
-      options: { args: ['edge', SIGNED_EDGE] },
+      options: { args: ['edge', SIGNED_EDGE], preemptions: 1 },
       reason: /bound on freecnt/,
     },
   ])('$name', async ({ file = 'reference/collector.js', find, replace, options, reason }) => {
