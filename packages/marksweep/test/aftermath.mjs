@@ -7,25 +7,30 @@ import { published, untilFull } from './graphs.mjs';
 import { finishPhase, runUntil } from './phases.mjs';
 import { isMortal, LEAF, node, unary, World } from './world.mjs';
 
-/** Runs `work` with a stack overflow at the first call of a method. */
-function overflowAt(part, method, work) {
+/** Runs `work` with a stack overflow at the first call of a method, which gets only as far as `begun`. */
+function overflowAt(part, method, work, begun = () => {}) {
   part[method] = () => {
+    begun();
     throw new RangeError('Maximum call stack size exceeded');
   };
   assert.throws(work, RangeError);
   delete part[method];
 }
 
+/** For a heap in which only this thread may still have a sheet. */
+function expectNoHolds({ parts: { words, layout, holds } }) {
+  holds.close();
+  const isEmpty = (start, length) => words.subarray(start, start + length).every((word) => word === 0);
+  assert.ok(isEmpty(layout.sheetOwnersStart, layout.sheets), 'a sheet is lost');
+  assert.ok(isEmpty(layout.sheetsStart, layout.sheets * layout.chunkWords), 'a hold is left');
+}
+
 /** As `expectNothingLost`, and the slots that are given up leave no sheet, hold or publication to the next thread. */
 function expectNothingLeft(world, last) {
   world.expectNothingLost(last);
   world.scenario.finally(() => {
-    const { words, layout, holds } = world.main.parts;
-    holds.close();
-    const isEmpty = (start, length) => words.subarray(start, start + length).every((word) => word === 0);
-    assert.ok(isEmpty(layout.sheetOwnersStart, layout.sheets), 'a sheet is lost');
-    assert.ok(isEmpty(layout.sheetsStart, layout.sheets * layout.chunkWords), 'a hold is left');
-    for (const heap of world.opened) assert.equal(words[heap.parts.journal.at + ENTRY.PUBLISHING], 0);
+    expectNoHolds(world.main);
+    for (const heap of world.opened) assert.equal(world.words[heap.parts.journal.at + ENTRY.PUBLISHING], 0);
   });
 }
 
@@ -58,6 +63,61 @@ export function holding(s) {
   reapLate(world, () => main.unpin(shared));
 }
 
+/** A release was cut short before its hold went. The reaper takes the hold off the sheet. */
+export function staleHold(s) {
+  const world = new World(s, 1);
+  const [reaper, dead] = [world.open(), world.open()];
+  const old = published(dead, node(dead, 1));
+  overflowAt(dead.parts.holds, 'remove', () => dead.release(old));
+  s.thread('reaper', () => reaper.reap(dead.threadId));
+  s.finally(() => expectNoHolds(world.main));
+}
+
+/** A thread pins a node. Its reaper removes the pin if the count of steps says that it took effect. */
+export function pinningOnce(s) {
+  const world = new World(s, 1);
+  const victim = world.open();
+  const own = published(victim, node(victim, 1));
+  world.takesTurnsPinning(own, victim);
+  s.thread('victim', () => {
+    victim.pin(own);
+    victim.unpin(own);
+  });
+  world.reapTheKilled(1);
+  expectNothingLeft(world);
+}
+
+/** A thread publishes a node that starts at an offset in its spot, and a child that it also owns. */
+export function sealing(s) {
+  const world = new World(s, 1, { pageBytes: 64, maxBytes: 64 });
+  const victim = world.open();
+  const top = node(victim, 2, victim.retain(node(victim, 1)));
+  s.thread('victim', () => victim.parts.publication.publish(top));
+  expectNothingLeft(world);
+}
+
+/** A release was cut short after a run, whose cell is in the stock and still in the chain. The thread goes on. */
+export function rerunning(s) {
+  const world = new World(s, 1);
+  const heap = world.open();
+  const { nursery } = heap.parts;
+  const own = node(heap, 1);
+  const runFirst = () => Object.getPrototypeOf(nursery).run.call(nursery, own);
+  overflowAt(nursery, 'run', () => heap.release(own), runFirst);
+  s.thread('mutator', () => world.expectPath(node(heap, 2), 2));
+  expectNothingLeft(world);
+}
+
+/** A collector turns one dead node into a gap. */
+export function freeing(s) {
+  const world = new World(s, 1);
+  const victim = world.open();
+  victim.release(published(victim, node(victim, 1)));
+  runUntil(victim, PHASE.SWEEP);
+  s.thread('victim', () => finishPhase(victim));
+  expectNothingLeft(world);
+}
+
 /** A thread sends for the first time. A letter that is in the mailbox outlives it. */
 export function sending(s) {
   const world = new World(s, 1);
@@ -78,7 +138,13 @@ export function linkingPrivate(s) {
   const world = new World(s, 2);
   const victim = world.open();
   const [parent, child] = [node(victim, 2, 0), published(victim, node(victim, 1))];
-  s.thread('victim', () => victim.link(parent, 0, child));
+  const thread = s.thread('victim', () => victim.link(parent, 0, child));
+  s.finally(() => {
+    if (thread.state !== 'done') return;
+    victim.release(parent);
+    world.main.collect();
+    assert.ok(isMortal(victim, child), 'a root was swept');
+  });
   expectNothingLeft(world);
 }
 
@@ -99,6 +165,7 @@ export function restocking(s) {
   victim.parts.spares.limit = () => 8;
   victim.release(unary(victim, 3, unary(victim, 2, unary(victim, 1))));
   const kept = world.main.retain(published(victim, unary(victim, 4)));
+  victim.release(kept);
   s.thread('victim', () => unary(victim, 5));
   expectNothingLeft(world, () => world.main.release(kept));
 }
