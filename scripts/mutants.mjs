@@ -14,9 +14,9 @@ const TARGETS = [
   { name: 'atomics', effort: 60 },
   { name: 'core', checkedBy: ['carud', 'marksweep', 'store'] },
   { name: 'carud', uses: ['core'], checkedBy: ['store'] },
-  { name: 'marksweep', uses: ['core'], checkedBy: ['store'] },
+  { name: 'marksweep', uses: ['core'], checkedBy: ['store'], effort: 20 },
   { name: 'copying', uses: ['core', 'atomics'], effort: 60 },
-  { name: 'onthefly', uses: ['core'] },
+  { name: 'onthefly', uses: ['core'], effort: 10 },
   { name: 'store', uses: ['core'], files: /(^|\/)shared\/.*\.js$/ },
 ].map((target) => ({ folder: join(ROOT, 'packages', target.name), files: TUNED, ...target }));
 
