@@ -12,6 +12,16 @@ test.each([
 });
 
 test.each([
+  ['owners', []],
+  ['countedIds', []],
+  ['hints', [[], [1]]],
+  ['hints', [[], [33]]],
+  ['hints', [[0], [1, 2]]],
+])('no update is lost, and no access races: %s %j', async (scenario, args) => {
+  expect((await explore(url, { scenario, args })).complete).toBe(true);
+});
+
+test.each([
   ['two reapers clean one slot', '&& cas(words, at, state, mine)', '', 1],
   ['nobody finishes for a dead reaper', 'dead.includes(Math.abs(state))', 'dead.includes(state)', 2],
 ])('a planted fault is caught: %s', async (_, find, replace, kills) => {
