@@ -1,9 +1,11 @@
-// For the test kit: counts, garbage and kills. starving.mjs has the scenarios about finding room.
+// For the test kit: counts, garbage and kills. starving.mjs has the scenarios about finding room, and recovering.mjs
+// those in which a recovery is cut short.
 import assert from 'node:assert/strict';
 import { JOURNAL } from '@termheap/core/internal';
 import { branchHeader, carud, dataHeader } from '../dist/index.js';
 import { binary, buildAndCheck, chainOf, expectNode, FIRST_ID, stage, unary, witnesses } from './stage.mjs';
 
+export * from './recovering.mjs';
 export * from './starving.mjs';
 
 //  top --> middle --> leaf      Every thread owns top, moves down to middle, and lets go.
@@ -214,7 +216,7 @@ export function alone(s, move, reserveSize) {
 /** One build on its hot path, with children of its own, in a cell whose words still refer to a node that lives on. */
 export function hotBuild(s, length) {
   // In a heap of this size no two roots collide.
-  const play = stage(s, 1, 8, { pageBytes: 128, reserveSize: 4 });
+  const play = stage(s, 1, 8, { pageBytes: 128, reserveSize: 4, reapLate: true });
   const [heap] = play.heaps;
   const [witness] = witnesses(play, 1);
   const children = Array.from({ length }, () => unary(heap, 1, 0));
@@ -226,6 +228,113 @@ export function hotBuild(s, length) {
   });
 }
 
+/** A data node is made in a cell whose header and words are still those of a node with children. */
+export function hotData(s) {
+  const play = stage(s, 1, 2, { reapLate: true });
+  const [heap] = play.heaps;
+  heap.release(heap.make(2, witnesses(play, 1)));
+  s.thread('owner', () => heap.buildData(dataHeader(0, 1)));
+}
+
+/** What one thread does to a node of its own with this many children, which it counts plainly, parks or folds. */
+const ENDINGS = {
+  counting: (heap, node) => heap.retain(heap.words[node + 1]),
+  releasing: (heap, node) => heap.release(node),
+};
+
+export function ending(s, move, length) {
+  const play = stage(s, 1, 1, { pageBytes: 128, reapLate: true });
+  const [heap] = play.heaps;
+  const [witness] = witnesses(play, 1);
+  const children = Array.from({ length }, () => heap.make(1, [witness]));
+  const node = heap.build(branchHeader(2, length), children, 0);
+  s.thread('owner', () => ENDINGS[move](heap, node));
+}
+
+/** A thread closes while the page of its stock is borrowed, and so parks those cells. */
+export function closingBlocked(s) {
+  const { main, heaps } = stage(s, 1, 1, { reserveSize: 2, reapLate: true });
+  const [heap] = heaps;
+  heap.release(unary(heap, 1, 0));
+  main.space.borrow(0);
+  const leaver = s.thread('leaver', () => heap.close());
+  const giveBack = (t) => {
+    t.join(leaver);
+    main.space.giveBack();
+  };
+  s.thread('borrower', giveBack, { immortal: true });
+}
+
+/** Two threads give up the last references to a node in turn, and both may die before either is reaped. */
+export function lastInTurn(s) {
+  const { main, heaps } = stage(s, 2, 1, { reapLate: true });
+  const node = unary(main, 1, 0);
+  for (const heap of heaps) heap.retain(node);
+  main.release(node);
+  const first = s.thread('first', () => heaps[0].release(node));
+  s.thread('second', (t) => {
+    t.join(first);
+    heaps[1].release(node);
+  });
+}
+
+/** Once a guest has a private node, its maker has been told, wherever an earlier guest stopped. */
+export function secondGuest(s) {
+  const { heaps } = stage(s, 3, 1, { reapLate: true });
+  const [first, second, maker] = heaps;
+  const node = unary(maker, 1, 0);
+  const accepting = s.thread('first', () => first.accept(node));
+  const accept = (t) => {
+    t.join(accepting);
+    second.accept(node);
+    assert.ok(maker.stamps.exposed(), 'the maker would go on counting plainly');
+  };
+  s.thread('second', accept, { immortal: true });
+}
+
+/** A thread asks whether its pin is the only reference, while another gives up the second. */
+export function onlyPinned(s) {
+  const { main, heaps, pins } = stage(s, 2, 1);
+  pins[0] = unary(main, 1, 0);
+  main.pin(pins[0]);
+  heaps[1].retain(pins[0]);
+  main.release(pins[0]);
+  s.thread('asker', (t) => t.operation('isOnlyPinned', [], () => heaps[0].isOnlyPinned(pins[0])));
+  s.thread('holder', (t) => t.operation('release', [], () => heaps[1].release(pins[0])));
+  s.linearizable(() => {
+    let released = false;
+    return {
+      isOnlyPinned: () => released,
+      release() {
+        released = true;
+      },
+    };
+  });
+}
+
+/** No chunk is free for the root that `takePin` must push out. It throws, and the pin stays. */
+export function noChunk(s) {
+  const play = stage(s, 1, 3);
+  const { main, heaps, pins } = play;
+  const [heap] = heaps;
+  const [node, ...others] = witnesses(play, 5);
+  heap.retain(others.find((other) => heap.roots.place(other) === heap.roots.place(node)));
+  main.pin(node);
+  pins[0] = node;
+  const { chunkOwnersStart, chunks } = main.paged;
+  for (let at = chunkOwnersStart; at < chunkOwnersStart + chunks; at++) main.words[at] ||= -1;
+  s.thread('taker', () => {
+    try {
+      heap.takePin(node);
+      assert.fail('a chunk was found');
+    } catch (error) {
+      if (error.code !== 'ERR_HEAP_FULL') throw error;
+    }
+    assert.equal(heap.pinSteps(), 0, 'the pin went');
+    for (let at = chunkOwnersStart; at < chunkOwnersStart + chunks; at++) main.words[at] = Math.max(0, main.words[at]);
+  });
+}
+
 /** A thread pins a node and gives the pin up. Its count of steps must tell whether the pin is there. */
 export function pinning(s, undo) {
   const play = stage(s, 1, 2);
@@ -234,9 +343,13 @@ export function pinning(s, undo) {
   const steps = heap.journal.at + JOURNAL.PINS;
   checks.push(() => main.words[steps] % 2 === 1 && main.unpin(node));
   const [node] = witnesses(play, 1);
+  // These leave an old count of steps in the journal.
+  heap.pin(node);
+  heap.unpin(node);
   s.thread('pinner', () => {
     heap.pin(node);
     heap[undo](node);
+    if (undo === 'takePin') heap.release(node);
   });
 }
 

@@ -6,6 +6,7 @@ import { CARUD_READS as tolerate } from './tolerated.mjs';
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
 const MOVES = ['warm', 'narrow', 'wide', 'twice', 'borrowing', 'spilling', 'folding', 'closing'];
+const CUTS = ['clearing', 'parking', 'resuming', 'giving', 'unpinning'];
 /** This read races with nothing. Naming it makes it a step, so that a thief can get in before the write that follows. */
 const PLAIN_COUNT = { file: 'carud/dist/counts.js', find: 'lose(from, node, words[node + LOCAL])' };
 const PLAIN_GAIN = { file: 'core/dist/paged/heap.js', find: 'const before = words[ref + LOCAL];' };
@@ -58,6 +59,20 @@ describe('every schedule is safe, free of races, within its step bounds and lose
     ['shared', [2], { preemptions: more, stalls: 1 }],
     ['recycle', [[1, 2]], { preemptions: more, stalls: 1 }],
     ['pausedFreer', [], { preemptions: 0, stalls: 1 }],
+    ['hotData', [], { preemptions: 0, kills: 1 }],
+    ['ending', ['counting', 1], { preemptions: 0, kills: 1 }],
+    ['ending', ['releasing', 3], { preemptions: 0, kills: 1 }],
+    ['closingBlocked', [], { preemptions: 0, kills: 1 }],
+    ['lastInTurn', [], { preemptions: 0, kills: 2 }],
+    ['secondGuest', [], { preemptions: 0, kills: 1 }],
+    ['lateRefusal', [], { preemptions: 0, kills: 1 }],
+    ['onlyPinned', [], { preemptions: 2 }],
+    ['noChunk', [], { preemptions: 0 }],
+    ['outOfSight', [], { preemptions: 1 + more }],
+    ...CUTS.map((cut) => ['recovering', [cut], { preemptions: 0, kills: 1 }]),
+    ['overflowed', [], { preemptions: 0 }],
+    ['robbed', ['owner'], { preemptions: 1 + more }],
+    ['robbed', ['thief'], { preemptions: 1 + more }],
   ])('%s %j with %j', async (scenario, args, bounds) => {
     const result = await explore(url, { scenario, args, tolerate, ...bounds });
     if (more) console.log(result.summary);

@@ -8,8 +8,11 @@ export const FIRST_ID = 10;
 export const unary = (heap, tag, child) => heap.build1(branchHeader(tag, 1), child);
 export const binary = (heap, tag, first, second) => heap.build2(branchHeader(tag, 2), first, second);
 
-/** The threads get a view each. Whoever is killed is reaped, and at the end every byte must come back, without `repair`. */
-export function stage(s, count, pages, { pageBytes = 32, ...options } = {}) {
+/**
+ * The threads get a view each. Whoever is killed is reaped, and at the end every byte must come back, without `repair`.
+ * With `reapLate` no reaper runs beside the threads, so `verify` sees all that a kill has left.
+ */
+export function stage(s, count, pages, { pageBytes = 32, reapLate = false, ...options } = {}) {
   const main = carud.create({
     maxBytes: pages * pageBytes,
     pageBytes,
@@ -21,11 +24,11 @@ export function stage(s, count, pages, { pageBytes = 32, ...options } = {}) {
   const heaps = Array.from({ length: count }, (_, i) => open(i));
   const pins = new Int32Array(new SharedArrayBuffer(4));
   const checks = [];
-  s.onKill((t, victim) => open(t.index).reap(FIRST_ID + victim.index));
+  if (!reapLate) s.onKill((t, victim) => open(t.index).reap(FIRST_ID + victim.index));
   s.finally(() => {
     main.verify(pins);
     main.unpin(pins[0]);
-    for (const thread of s.threads) main.reap(FIRST_ID + thread.index);
+    for (let i = 0; i < Math.max(count, s.threads.length); i++) main.reap(FIRST_ID + i);
     main.collect();
     main.verify();
     for (const check of checks) check();

@@ -1,5 +1,6 @@
 // For the test kit: threads that look for room.
 import assert from 'node:assert/strict';
+import { carud } from '../dist/index.js';
 import { binary, buildAndCheck, chainOf, stage, unary } from './stage.mjs';
 import { fill } from './terms.mjs';
 
@@ -157,4 +158,34 @@ export function ownReserve(s) {
   s.thread('server', () => {
     for (let i = 0; i < 5; i++) heaps[1].serve();
   });
+}
+
+/** The only garbage goes from a lot into its owner's hand. A look that began before must not call the heap full. */
+export function outOfSight(s) {
+  const { main, heaps } = stage(s, 2, 1);
+  const [owner, looker] = heaps;
+  const leaf = unary(owner, 1, 0);
+  // A node that has been counted is not cleared in a batch.
+  main.release(main.retain(leaf));
+  owner.release(unary(owner, 2, leaf));
+  const claims = looker.space.claims();
+  s.thread('owner', () => owner.serve());
+  s.thread('looker', () => assert.ok(!looker.supply.isFull(0, claims), 'a heap with garbage was called full'));
+}
+
+/** A thread asks and may die. A refusal of its request must not answer that of the next thread in its slot. */
+export function lateRefusal(s) {
+  const { main, heaps } = stage(s, 1, 1, { reapLate: true });
+  const { slot, charity, threadId } = heaps[0];
+  const asker = s.thread('asker', () => charity.ask(0));
+  const succeed = (t) => {
+    t.join(asker);
+    const old = main.charity.requestOf(slot);
+    main.reap(threadId);
+    const heir = carud.open(main.handle, threadId);
+    const request = heir.charity.ask(0);
+    main.charity.refuse(slot, old);
+    assert.equal(heir.charity.requestOf(slot), request, 'an old refusal answered a new request');
+  };
+  s.thread('heir', succeed, { immortal: true });
 }
