@@ -312,7 +312,7 @@ export function onlyPinned(s) {
   });
 }
 
-/** No chunk is free for the root that `takePin` must push out. It throws, and the pin stays. */
+/** No chunk is free for the root that `takePin` must push out. It throws, and the pin stays for a later call. */
 export function noChunk(s) {
   const play = stage(s, 1, 3);
   const { main, heaps, pins } = play;
@@ -332,6 +332,8 @@ export function noChunk(s) {
     }
     assert.equal(heap.pinSteps(), 0, 'the pin went');
     for (let at = chunkOwnersStart; at < chunkOwnersStart + chunks; at++) main.words[at] = Math.max(0, main.words[at]);
+    heap.takePin(node);
+    pins[0] = 0;
   });
 }
 

@@ -1,6 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { collectors, roundTrip, testStore } from './stores.js';
 
+const items = Array.from({ length: 1e6 }, (_, n) => n);
+const byKey = {};
+for (const n of items) byKey[`k${n}`] = n;
+
 describe.each(collectors)('on $name, from and toJS take', (collector) => {
   it('a million levels', () => {
     let value: unknown = 'leaf';
@@ -12,10 +16,10 @@ describe.each(collectors)('on $name, from and toJS take', (collector) => {
   });
 
   it('an array and an object of a million entries', () => {
-    const items = Array.from({ length: 1e6 }, (_, n) => n);
-    const value = { items, byKey: Object.fromEntries(items.map((n) => [`k${n}`, n])) };
-    const copy = roundTrip(testStore(collector, { maxBytes: 2 ** 27 }), value);
-    expect(JSON.stringify(copy) === JSON.stringify(value)).toBe(true);
+    const copy = roundTrip(testStore(collector, { maxBytes: 2 ** 27 }), { items, byKey });
+    const keys = Object.keys(copy.byKey);
+    expect([copy.items.length, keys.length]).toEqual([1e6, 1e6]);
+    expect(items.findIndex((n) => copy.items[n] !== n || keys[n] !== `k${n}` || copy.byKey[keys[n]] !== n)).toBe(-1);
   });
 
   it('a string of 50 MB', () => {

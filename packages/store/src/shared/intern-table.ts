@@ -26,7 +26,7 @@ const { isLive } = internLayout;
 const { LENGTH_MASK, MAX_LENGTH, TAG_SHIFT } = HEADER;
 const { KEY: KEY_FIELD, STATE: STATE_FIELD, SUM } = FIELD;
 const { FORMS_SHIFT, HASH_BITS, HASH_SHIFT, PLACE_MASK } = KEY;
-const { DEAD, DOUBTED, LIVE, PENDING, PHASE_MASK, SLOT_SHIFT } = STATE;
+const { DEAD, DOUBTED, FREE, LIVE, PENDING, PHASE_MASK, SLOT_SHIFT } = STATE;
 const { TABLE } = TAG;
 const HASH_MASK = 2 ** HASH_BITS - 1;
 const FORMS_MASK = 3;
@@ -192,6 +192,8 @@ export class InternTable implements KeptSums {
     for (const entry of this.sweep.taken()) {
       if (this.isSettled(entry)) continue;
       this.list.remove(entry);
+      // Before its bit goes, or a repair that is cut short would leave it taken and out of sight.
+      this.words[this.entries + entry + STATE_FIELD] = FREE;
       this.sweep.free(entry);
     }
     this.done(0 as Ref);

@@ -91,7 +91,12 @@ export const CASES = {
     ['', ['add a 2', 'add a 4'], EVERY_STEP],
     ['set c 2', ['clear'], KILLS_2],
     [`set c 2, ${AIMED(1)}`, ['delete c', 'reap'], EVERY_STEP],
-    [`set c 2, set d 2, ${AIMED(1)}`, ['delete c ~ walk.swap ~ changes.claim', 'reap ~ guards.retire'], TURNS],
+    // Slot 1 makes the entries, or an old hazard word of slot 0 would guard c.
+    [
+      `1 set d 2, 1 set c 2, ${AIMED(1)}`,
+      ['delete c ~ walk.swap ~ changes.claim', 'reap ~ guards.retire, add c 4'],
+      TURNS,
+    ],
     [`limit 2, set c 2, ${AIMED(2)}`, ['get c', 'delete c', 'reap'], EVERY_STEP],
     [`limit 1, set c 2, ${AIMED(2)}`, ['set a 2', 'delete c', 'reap'], EVERY_STEP],
     ['set c 2', ['clear ~ tables.tidy', 'clear ~ >maps.enter, set c 4'], TURNS],
@@ -135,6 +140,8 @@ export const CASES = {
     ['use 1', ['sweep', '', 'keep 2'], TURNS, { tracing: true }],
     ['use 1', ['sweep', '', 'keep 2'], TURNS],
     ['', ['sweep', 'keep 1'], TURNS],
+    ['', ['sweepAll', 'keep 1'], TURNS],
+    ['', ['sweepAll', 'keep 1'], TURNS, { tracing: true }],
     ['use 1', ['keep 2', 'sweep'], EVERY_STEP],
     ['use 1, level 1, 1 keep 9 ! list.split', ['', 'reap'], TURNS],
     ['level 1', ['keep 9', 'keep 10 ~ list.linkHere'], EVERY_STEP],
@@ -145,7 +152,7 @@ export const CASES = {
     ['common 1', ['offer', 'offer'], EVERY_STEP],
     ['use 1, owe', ['keep 2 ! >sweep.discard, reap'], TURNS],
     ['', ['keep 1 ~ list.insert', 'keep 1, sweep'], TURNS],
-    ['use 1, sweep ! list.remove', ['repair'], KILLS, { afterKill: 'repair' }],
+    ['1 use 1, 1 sweep ! list.remove', ['repair'], KILLS, { afterKill: 'repair' }],
     ['use 1', ['sweep ~ sweep.discard', 'keep 1'], EVERY_STEP],
   ],
   'tickets and cells': [

@@ -42,6 +42,8 @@ export class InternMoves {
     sum: ({ table }) => table.sumOf(this.#common),
     keepSum: ({ table }) => table.keepSum(this.#common, table.hasher.sumFromChildren(this.#common)),
     sweep: ({ tables }) => tables.interning.collect(),
+    /** Also where no node has been added yet. */
+    sweepAll: ({ table }) => table.sweepAll(),
     /** For the set-up: the table has 2^level buckets. */
     level: ({ table }, level) => {
       table.words[table.layout.level] = level;
