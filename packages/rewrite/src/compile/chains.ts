@@ -5,7 +5,6 @@
  * moves to another core. As one call, the whole of `size(tree(N))` is offered, and its tree stays with the worker that made it.
  */
 import {
-  foldTerm,
   type Rule,
   type Spec,
   type SpecApplication,
@@ -15,26 +14,11 @@ import {
   subterms,
 } from '../rec/spec.js';
 import { CallGraph } from './graph.js';
+import { shapesIn } from './shapes.js';
 
 const MAX_ARITY = 8;
 /** A larger rule is left as it is, so that the analysis may be quadratic. */
 const MAX_RULE_SIZE = 200;
-
-/** Equal subterms get one number. */
-function numberSubterms(roots: readonly SpecTerm[]): Map<SpecTerm, number> {
-  const keys = new Map<string, number>();
-  const numbers = new Map<SpecTerm, number>();
-  for (const root of roots) {
-    foldTerm<number>(root, (term, args) => {
-      const key = term.kind === 'variable' ? term.name : `${term.symbol.index}(${args})`;
-      const number = keys.get(key) ?? keys.size;
-      keys.set(key, number);
-      numbers.set(term, number);
-      return number;
-    });
-  }
-  return numbers;
-}
 
 class Chainer {
   readonly symbols: SpecSymbol[];
@@ -49,9 +33,9 @@ class Chainer {
   improve(rule: Rule): Rule {
     const all = subterms([rule.left, ...sidesOf(rule)]);
     if (all.length > MAX_RULE_SIZE) return rule;
-    const numbers = numberSubterms([rule.left, ...sidesOf(rule)]);
+    const shapes = shapesIn(rule);
     const occurrences = (terms: SpecTerm[], part: SpecTerm): number =>
-      terms.filter((each) => numbers.get(each) === numbers.get(part)).length;
+      terms.filter((each) => shapes.get(each) === shapes.get(part)).length;
     /** What the rest of the rule has too is evaluated once, and must stay so. */
     const isApart = (parts: SpecTerm[]): boolean =>
       parts.every((part) => !this.isOperation(part) || occurrences(parts, part) === occurrences(all, part));

@@ -14,6 +14,7 @@ import {
   sidesOf,
   subterms,
 } from '../rec/spec.js';
+import { shapesIn } from './shapes.js';
 import type { Sorts } from './sorts.js';
 
 /** Bounds on the new code: constructors removed from one call, arguments, and rules in all. */
@@ -49,18 +50,8 @@ function mapSides(rule: Rule, map: (side: SpecTerm) => SpecTerm): Rule {
 
 /** The subterms of a rule that have a variable and occur only once in it. Any other has its node anyway. */
 function loneSubterms(rule: Rule): Set<SpecTerm> {
-  const shapes = new Map<string, { id: number; ground: boolean; terms: SpecTerm[] }>();
-  for (const root of [rule.left, ...sidesOf(rule)]) {
-    foldTerm<{ id: number; ground: boolean }>(root, (term, args) => {
-      const key = term.kind === 'variable' ? term.name : `${term.symbol.index}(${args.map(({ id }) => id)})`;
-      const ground = term.kind === 'application' && args.every((arg) => arg.ground);
-      const shape = shapes.get(key) ?? { id: shapes.size, ground, terms: [] };
-      shapes.set(key, shape);
-      shape.terms.push(term);
-      return shape;
-    });
-  }
-  return new Set([...shapes.values()].flatMap(({ ground, terms }) => (ground || terms.length > 1 ? [] : terms)));
+  const lone = [...shapesIn(rule)].filter(([, { ground, occurrences }]) => !ground && occurrences === 1);
+  return new Set(lone.map(([term]) => term));
 }
 
 /** Whether unfolding the argument at `position` saves a node, and never builds it twice in its place. */
