@@ -1,47 +1,37 @@
 // For the test kit: recoveries. The set-up ends an operation at a chosen call, so the search is of the recovery alone.
 import assert from 'node:assert/strict';
+import { overflowAfter, overflowAt } from '../../core/test/overflow.mjs';
 import { chainOf, stage, unary, witnesses } from './stage.mjs';
-
-/** Runs `work` until it calls a method of a part of the heap, or with `after`, until that call has returned. */
-function cutShort(work, part, method, after = false) {
-  const original = part[method];
-  part[method] = (...args) => {
-    if (after) original.apply(part, args);
-    throw new RangeError('cut short');
-  };
-  assert.throws(work, RangeError);
-  delete part[method];
-}
 
 /** Each leaves one entry of the journal open. */
 const CUTS = {
   /** A batch counts, and is still on trial. */
   clearing(heap, witness) {
     const node = heap.make(1, [witness]);
-    cutShort(() => heap.release(node), heap.stock, 'confirm');
+    overflowAt(heap.stock, 'confirm', () => heap.release(node));
   },
   /** The lot is posted, and its entry is still in the hand too. */
   parking(heap, witness) {
     const node = heap.make(1, [witness]);
-    cutShort(() => heap.release(node), heap.lot, 'post', true);
+    overflowAfter(heap.lot, 'post', () => heap.release(node));
   },
   /** A batch from the lot counts, and has a reference on trial in the hand. */
   resuming(heap, witness) {
     heap.release(heap.make(1, [witness]));
-    cutShort(() => heap.serve(), heap.lot, 'post', true);
+    overflowAfter(heap.lot, 'post', () => heap.serve());
   },
   /** A gift has left the stock, and came too late. */
   giving(heap, _, main) {
     heap.release(unary(heap, 1, 0));
     const request = main.charity.ask(0);
     main.charity.receive();
-    cutShort(() => heap.charity.give(main.slot, request), heap.charity, 'unwrap');
+    overflowAt(heap.charity, 'unwrap', () => heap.charity.give(main.slot, request));
   },
   /** A reference is in passage, and the word above the hand still names what was parked last. */
   unpinning(heap, witness) {
     heap.release(heap.make(1, [witness]));
     heap.pin(witness);
-    cutShort(() => heap.unpin(witness), heap.garbage, 'drop');
+    overflowAt(heap.garbage, 'drop', () => heap.unpin(witness));
   },
 };
 
@@ -60,7 +50,7 @@ export function overflowed(s) {
   const node = unary(heap, 1, 0);
   heap.pin(node);
   heap.release(node);
-  cutShort(() => heap.unpin(node), heap.garbage, 'drop');
+  overflowAt(heap.garbage, 'drop', () => heap.unpin(node));
   s.thread('survivor', () => {
     heap.collect();
     assert.equal(heap.stats().usedBytes, 0, 'a reference stayed in the hand');
@@ -73,10 +63,10 @@ export function robbed(s, who) {
   const [reaper, living, dead] = play.heaps;
   const owner = who === 'owner' ? dead : living;
   const top = chainOf(owner, 3, owner.retain(witnesses(play, 1)[0]));
-  if (who === 'owner') cutShort(() => dead.release(top), dead.lot, 'post', true);
+  if (who === 'owner') overflowAfter(dead.lot, 'post', () => dead.release(top));
   else {
     owner.release(top);
-    cutShort(() => dead.serve(), dead.lot, 'take', true);
+    overflowAfter(dead.lot, 'take', () => dead.serve());
   }
   s.thread('reaper', () => reaper.reap(dead.threadId));
   s.thread('living', () => (who === 'owner' ? living.serve() : living.release(chainOf(living, 2))));

@@ -1,11 +1,10 @@
 import { explore } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { LONG } from '../../core/test/long.js';
 import { STORES } from './support.js';
 
 const url = new URL('scenarios.mjs', import.meta.url);
 const more = process.env.TERMHEAP_DEEP ? 1 : 0;
-/** Searches that are too long for `npm test` run in `test:deep`, and for the mutants. */
-const LONG = Boolean(process.env.TERMHEAP_DEEP || process.env.TERMHEAP_MUTANTS);
 const TWO_IF_LONG = LONG ? 2 : 1;
 
 /** Each with its argument, and its preemptions when no thread stops: for the default store in `npm test`, and in `test:deep`. */

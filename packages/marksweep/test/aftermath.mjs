@@ -1,21 +1,12 @@
 // Scenarios for what follows a kill or a stack overflow: rounds that run before the reaper does, or beside it.
 import assert from 'node:assert/strict';
+import { overflowAt } from '../../core/test/overflow.mjs';
 import { branchHeader } from '../dist/index.js';
 import { ENTRY } from '../dist/layout.js';
 import { PHASE } from '../dist/rounds.js';
 import { published, untilFull } from './graphs.mjs';
 import { finishPhase, runUntil } from './phases.mjs';
 import { isMortal, LEAF, node, unary, World } from './world.mjs';
-
-/** Runs `work` with a stack overflow at the first call of a method, which gets only as far as `begun`. */
-function overflowAt(part, method, work, begun = () => {}) {
-  part[method] = () => {
-    begun();
-    throw new RangeError('Maximum call stack size exceeded');
-  };
-  assert.throws(work, RangeError);
-  delete part[method];
-}
 
 /** For a heap in which only this thread may still have a sheet. */
 function expectNoHolds({ parts: { words, layout, holds } }) {

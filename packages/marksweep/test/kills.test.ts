@@ -1,6 +1,6 @@
 import { type ExploreOptions, explore } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
-import { onlyIfLong } from './long.js';
+import { onlyIfLong } from '../../core/test/long.js';
 import { MARKSWEEP_READS as tolerate } from './tolerated.mjs';
 
 const url = new URL('kills.mjs', import.meta.url);

@@ -1,9 +1,9 @@
 import { type ExploreOptions, explore, type Fault, findFailure } from '@termheap/testkit';
 import { describe, expect, it } from 'vitest';
+import { LONG } from '../../core/test/long.js';
 
 const url = new URL('./scenarios/graphs.mjs', import.meta.url);
 const DEEP = process.env.TERMHEAP_DEEP ? 1 : 0;
-const LONG = Boolean(process.env.TERMHEAP_DEEP || process.env.TERMHEAP_MUTANTS);
 
 interface Case {
   readonly threads: readonly string[];

@@ -1,6 +1,6 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
-import { isThorough } from './extent.js';
+import { LONG } from '../../../core/test/long.js';
 import { tolerate } from './tolerated.mjs';
 
 const url = new URL('intern-scenarios.mjs', import.meta.url);
@@ -58,7 +58,7 @@ describe.each(['carud', 'marksweep'])(
       { preemptions: more, kills: 1 },
       { preemptions: more, stalls: 1 },
     ];
-    const cases = (isThorough ? Object.keys(SCENARIOS) : SHORT[collector]).flatMap((name) =>
+    const cases = (LONG ? Object.keys(SCENARIOS) : SHORT[collector]).flatMap((name) =>
       [{ preemptions: 1 + more }, ...(more || STOPPED[collector].includes(name) ? stops : [])].map(
         (bound) => [name, bound] as const,
       ),

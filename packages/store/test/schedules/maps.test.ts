@@ -1,7 +1,7 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
+import { onlyIfLong } from '../../../core/test/long.js';
 import { MapKey } from '../../dist/api/map-keys.js';
-import { long } from './extent.js';
 import { tolerate } from './tolerated.mjs';
 
 const url = new URL('map-scenarios.mjs', import.meta.url);
@@ -51,7 +51,7 @@ describe.each(['carud', 'marksweep'])('on %s, a map is linearizable, free of rac
   test.each([
     ['c2', ['add a 2', 'add a 4'], { ...RACES, ...SAMPLED }],
     ['c1', ['get c', 'delete c'], { preemptions: deep ? 2 : 1, ...extent }],
-    ...long(['c1', ['get c', 'clear'], { ...RACES, ...extent }], ['c2', ['set c 4'], { ...KILLS, ...extent }]),
+    ...onlyIfLong(['c1', ['get c', 'clear'], { ...RACES, ...extent }], ['c2', ['set c 4'], { ...KILLS, ...extent }]),
     ['c1', ['set c 3'], { ...KILLS, ...SAMPLED }],
     ['', ['add t 2', 'add t 3'], { ...RACES, ...SAMPLED }],
     ['c1', ['get c', 'set c 3, set c 5'], { ...RACES, ...SAMPLED }],
@@ -84,7 +84,7 @@ describe(`in ${deep ? 'the schedules' : 'a sample'} of each search, a map is lin
   ])('%j, then %j with %j', (first, scripts, bounds) => check('carud', first, scripts, { ...bounds, ...SAMPLED }));
 
   test.each([
-    ...long([['add b 2', 'get e, delete e'], RACES]),
+    ...onlyIfLong([['add b 2', 'get e, delete e'], RACES]),
     [['add b 2', 'add d 2'], { ...RACES, ...SAMPLED }],
     [['add b 2', 'keys ae'], { ...RACES, ...SAMPLED }],
     [['add b 2, add d 2'], { ...KILLS, ...SAMPLED }],

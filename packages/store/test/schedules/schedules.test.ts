@@ -1,6 +1,6 @@
 import { explore, findFailure } from '@termheap/testkit';
 import { describe, expect, test } from 'vitest';
-import { long } from './extent.js';
+import { onlyIfLong } from '../../../core/test/long.js';
 import { tolerate } from './tolerated.mjs';
 
 const url = new URL('scenarios.mjs', import.meta.url);
@@ -14,7 +14,7 @@ async function exhaust(scenario, args, bounds) {
 
 describe.each(['carud', 'marksweep'])('on %s, every schedule is safe, free of races and loses nothing', (collector) => {
   const depth = 1 + more;
-  const onCarud = (...cases) => (collector === 'carud' ? cases : long(...cases));
+  const onCarud = (...cases) => (collector === 'carud' ? cases : onlyIfLong(...cases));
   test.each([
     ['contest', ['claim', 'claim'], { preemptions: depth }],
     ['loan', [], { preemptions: depth }],
@@ -27,7 +27,7 @@ describe.each(['carud', 'marksweep'])('on %s, every schedule is safe, free of ra
       ['cell', ['swap', 'swap'], { preemptions: depth }],
       ['cell', ['load', 'store'], { preemptions: more, stalls: 1 }],
     ),
-    ...long(
+    ...onlyIfLong(
       ['contest', ['claim', 'revoke', 'claim'], { preemptions: depth }],
       ['contest', ['claim', 'revoke'], { preemptions: more, kills: 1 }],
       ['exchange', [], { preemptions: more, kills: 1 }],
